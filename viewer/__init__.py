@@ -1,0 +1,1 @@
+"""Equiview, a viewer of 360° panoramas."""

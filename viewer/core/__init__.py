@@ -1,0 +1,1 @@
+"""Data and maths: no files, GL, threads or clock."""

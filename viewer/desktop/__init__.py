@@ -1,0 +1,1 @@
+"""What differs between desktops: the launcher, the file dialog, remembered state."""

@@ -1,0 +1,1 @@
+"""Programs, textures and drawing. Handed a context; used from one thread."""
