@@ -1,0 +1,5 @@
+"""The one error the benchmark reports."""
+
+
+class BenchmarkError(Exception):
+    """Something could not be measured; the message says why."""

@@ -1,0 +1,35 @@
+"""The head of the report: what the numbers were measured on."""
+
+import os
+import platform
+import re
+from pathlib import Path
+
+import psutil
+
+from bench import photos
+from bench.program import MEGABYTE
+from bench.rig import Rig
+from bench.screen import HEIGHT, WIDTH
+
+
+def describe(rig: Rig) -> str:
+    # Other work on the machine spoils every timing, so the report owns up to it.
+    busy = psutil.cpu_percent(interval=0.5)
+    with rig.floor("driver") as program:
+        driver = program.finish().splitlines()[-1]
+    model = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
+    width, height = photos.size(rig.photo)
+    return "\n".join(
+        [
+            "# Equiview benchmark",
+            "",
+            f"- Processor: {model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores, "
+            f"{busy:.0f}% busy with other work at the start",
+            f"- Memory: {psutil.virtual_memory().total / MEGABYTE / 1000:.0f} GB",
+            f"- System: {platform.system()} {platform.release()}, Python {platform.python_version()}",
+            f"- GL driver: {driver}, on Xvfb at {WIDTH}×{HEIGHT}",
+            f"- Photo: {rig.photo_origin}, {width}×{height}, {rig.photo.stat().st_size / MEGABYTE:.1f} MB",
+            f"- Timings: medians of {rig.runs}, after a warm-up",
+        ]
+    )

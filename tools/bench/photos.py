@@ -1,0 +1,90 @@
+"""Reading photos, and making the ones that the sections need."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pyvips
+
+from bench.errors import BenchmarkError
+from bench.reference import Pixels
+
+WIDTH, HEIGHT = 8192, 4096
+QUALITY = 85
+
+# A cached decode would make a timed one look free, and hold memory that the viewers need.
+pyvips.cache_set_max(0)
+
+
+def size(path: Path) -> tuple[int, int]:
+    image = pyvips.Image.new_from_file(str(path))
+    return image.width, image.height
+
+
+def read(path: Path, width: int | None = None) -> Pixels:
+    image = pyvips.Image.thumbnail(str(path), width) if width else pyvips.Image.new_from_file(str(path))
+    return np.asarray(image.colourspace("srgb")[:3].numpy(), np.uint8)
+
+
+def write(pixels: Pixels, path: Path) -> Path:
+    pyvips.Image.new_from_array(np.ascontiguousarray(pixels)).write_to_file(str(path))
+    return path
+
+
+def adopt(original: Path, path: Path) -> bool:
+    """Copy a photo as a plain 2:1 JPEG, which every viewer shows alike. True if it had to be converted."""
+    try:
+        image = pyvips.Image.new_from_file(str(original))
+        fields = image.get_fields()
+        if (
+            image.get("vips-loader") == "jpegload"
+            and image.width == 2 * image.height
+            and not ("xmp-data" in fields and b"GPano" in image.get("xmp-data"))
+            and not ("orientation" in fields and image.get("orientation") != 1)
+        ):
+            shutil.copyfile(original, path)
+            return False
+        height = image.width // 2
+        image = image.colourspace("srgb")[:3].thumbnail_image(2 * height, height=height, size="force", no_rotate=True)
+        image.jpegsave(str(path), Q=QUALITY, keep="none")
+    except pyvips.Error as error:
+        raise BenchmarkError(f"{original}: cannot be read as a photo") from error
+    return True
+
+
+def make_photo(path: Path) -> None:
+    """Clouds of colour with detail at every scale, cut by hard edges, so that it compresses like a photo."""
+    random = np.random.default_rng(0)
+
+    def noise(height: int, bands: int, strength: float) -> pyvips.Image:
+        values = strength * random.standard_normal((height, 2 * height, bands), np.float32)
+        return pyvips.Image.new_from_array(values)
+
+    clouds = noise(8, 3, 16)
+    while clouds.height < HEIGHT:
+        height = 2 * clouds.height
+        clouds = (clouds.resize(2, kernel="linear") + noise(height, 1, 36 / height**0.28)).copy_memory()
+    patches = noise(64, 1, 1).resize(HEIGHT / 64, kernel="cubic") > 0.3
+    image = clouds + patches.ifthenelse(160, 100)
+    image.cast("uchar").copy(interpretation="srgb").jpegsave(str(path), Q=QUALITY, keep="none")
+
+
+def make_negative(photo: Path, path: Path) -> Path:
+    """A file as heavy as the photo that cannot be mistaken for it."""
+    pyvips.Image.new_from_file(str(photo), access="sequential").invert().jpegsave(str(path), Q=QUALITY, keep="none")
+    return path
+
+
+def make_enlargement(photo: Path, path: Path, width: int) -> Path:
+    """The photo enlarged, with grain, since a smooth enlargement would decode faster than any real file."""
+    image = pyvips.Image.new_from_file(str(photo))
+    image = image.resize(width / image.width, kernel="linear")
+    tile = pyvips.Image.new_from_array(np.random.default_rng(0).integers(0, 12, (512, 512), np.uint8))
+    grain = tile.embed(0, 0, image.width, image.height, extend="repeat")
+    (image + grain).cast("uchar").jpegsave(str(path), Q=QUALITY, keep="none")
+    return path
+
+
+def decode_eighth(path: Path) -> None:
+    """The least work that shows a whole JPEG."""
+    pyvips.Image.jpegload(str(path), shrink=8, access="sequential").write_to_memory()

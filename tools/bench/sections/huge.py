@@ -1,0 +1,60 @@
+"""A photo far larger than any texture, and one with a quarter of its pixels to show how the costs grow."""
+
+import time
+from functools import partial
+from pathlib import Path
+
+from bench import photos, watch
+from bench.program import MEGABYTE
+from bench.report import at_most, section
+from bench.rig import Results, Rig
+
+WIDTHS = (20480, 40960)
+
+
+def _trial(rig: Rig, path: Path) -> Results:
+    start = time.perf_counter()
+    photos.decode_eighth(path)
+    decode = time.perf_counter() - start
+    with rig.window(path) as program:
+        first = watch.first_picture(program, rig.opening_view.is_on)
+        settled = watch.settle(program)
+        full = max(settled.last_change, settled.last_work) - program.started
+        rate = watch.frame_rate(program)
+        watch.settle(program)
+        peak = program.peak_memory()
+    size = path.stat().st_size / MEGABYTE
+    return {"size": size, "decode": decode, "first": first, "full": full, "rate": rate, "peak": peak}
+
+
+def run(rig: Rig) -> str:
+    rig.warm_up()
+    paths = [rig.photo]
+    paths += [photos.make_enlargement(rig.photo, rig.new_folder() / "enlarged.jpg", width) for width in WIDTHS]
+    photo, quarter, huge = columns = rig.medians(*(partial(_trial, rig, path) for path in paths))
+    for results in columns:
+        results["over decode"] = results["first"] / results["decode"]
+        results["slowdown"] = photo["rate"] / results["rate"]
+    pixel_growth = (WIDTHS[1] / WIDTHS[0]) ** 2
+
+    def row(label: str, name: str, form: str, target: str = "", grows: bool = False) -> list[str]:
+        growth = huge[name] / quarter[name]
+        scaling = f"{growth:.1f}× ({at_most(growth, pixel_growth, '×')})" if grows else ""
+        return [label, *(form.format(results[name]) for results in columns), target, scaling]
+
+    sizes = ["{}×{}".format(*photos.size(path)) for path in paths]
+    return section(
+        "Huge photos",
+        ["", *sizes, "target for the largest", f"growth with {pixel_growth:g}× the pixels"],
+        [
+            row("file", "size", "{:.0f} MB"),
+            row("bare 1/8-scale decode", "decode", "{:.2f} s"),
+            row("launch to first picture", "first", "{:.2f} s", grows=True),
+            row("the same, against that decode", "over decode", "{:.2f}×", at_most(huge["over decode"], 2, "×")),
+            row("launch to full detail", "full", "{:.1f} s", grows=True),
+            row("peak resident memory", "peak", "{:.0f} MB", at_most(huge["peak"], 1500, " MB"), grows=True),
+            row("frames a second, turning", "rate", "{:.1f}"),
+            row("slower than the photo by", "slowdown", "{:.2f}×", at_most(huge["slowdown"], 1.5, "×")),
+        ],
+        "The large files are the photo enlarged, with grain added. Full detail is when the processor goes idle.",
+    )

@@ -1,0 +1,86 @@
+"""How near an exported view comes to each pixel's true average."""
+
+from pathlib import Path
+
+import numpy as np
+
+from bench import photos
+from bench.errors import BenchmarkError
+from bench.reference import HFOV, Camera, Floats, Indices, Pixels, true_colours
+from bench.report import at_least, at_most, section, verdict
+from bench.rig import Rig
+from bench.screen import HEIGHT, WIDTH
+
+HORIZON = Camera(WIDTH, HEIGHT)
+NADIR = Camera(WIDTH, HEIGHT, pitch=-90)
+# Small enough that every pixel covers several checks, and so should be grey.
+THUMBNAIL = Camera(WIDTH // 4, HEIGHT // 4)
+SAMPLED_PIXELS = 30_000
+HALF_LIGHT = 188  # the sRGB level of an even mix of black and white
+RING_ROWS = 8
+POLE_REACH = 24  # pixels
+
+
+def _export(rig: Rig, path: Path, camera: Camera) -> Pixels:
+    output = rig.new_folder() / "view.png"
+    view = ["--yaw", 0, "--pitch", camera.pitch, "--hfov", HFOV, "--size", f"{camera.width}x{camera.height}"]
+    # A test pattern's two halves match, which could pass for a stereo pair.
+    with rig.equiview(path, "-o", output, "--layout", "equirectangular", *view) as program:
+        program.finish()
+    if not output.is_file() or photos.size(output) != (camera.width, camera.height):
+        raise BenchmarkError(f"the export of {path.name} is missing or has the wrong size")
+    return photos.read(output)
+
+
+def _compare(rig: Rig, path: Path, camera: Camera, columns: Indices, rows: Indices) -> tuple[Floats, Floats]:
+    """Some pixels as exported, and as they should be."""
+    exported = _export(rig, path, camera)[rows, columns].astype(np.float64)
+    return exported, true_colours(photos.read(path), camera, columns, rows)
+
+
+def _scatter(camera: Camera) -> tuple[Indices, Indices]:
+    random = np.random.default_rng(0)
+    return random.integers(0, camera.width, SAMPLED_PIXELS), random.integers(0, camera.height, SAMPLED_PIXELS)
+
+
+def _pattern(rig: Rig, name: str, tile: Pixels) -> Path:
+    pixels = np.tile(tile, (photos.HEIGHT // tile.shape[0], photos.WIDTH // tile.shape[1]))
+    return photos.write(np.dstack([pixels] * 3), rig.new_folder() / name)
+
+
+def _psnr(rig: Rig, place: str, camera: Camera) -> list[str]:
+    exported, true = _compare(rig, rig.photo, camera, *_scatter(camera))
+    psnr = float(10 * np.log10(255**2 / np.mean((exported - true) ** 2)))
+    return [f"PSNR at the {place}", f"{psnr:.1f} dB", "", at_least(psnr, 42, " dB")]
+
+
+def _checks(rig: Rig) -> list[list[str]]:
+    path = _pattern(rig, "checks.png", np.array([[0, 255], [255, 0]], np.uint8))
+    exported, true = _compare(rig, path, THUMBNAIL, *_scatter(THUMBNAIL))
+    mean, spread = float(exported.mean()), float(exported.std())
+    is_grey = abs(mean - HALF_LIGHT) <= 2
+    return [
+        ["fine checks, mean level", f"{mean:.1f}", f"{true.mean():.1f}", verdict(f"{HALF_LIGHT} ± 2", is_grey)],
+        ["fine checks, standard deviation", f"{spread:.1f}", f"{true.std():.1f}", at_most(spread, 5)],
+    ]
+
+
+def _rings(rig: Rig) -> list[str]:
+    path = _pattern(rig, "rings.png", np.array([[0]] * RING_ROWS + [[255]] * RING_ROWS, np.uint8))
+    near = np.arange(-POLE_REACH, POLE_REACH)
+    columns, rows = np.meshgrid(near + NADIR.width // 2, near + NADIR.height // 2)
+    exported, true = _compare(rig, path, NADIR, columns, rows)
+    # The slope against the true rings, so that noise earns nothing.
+    kept = 100 * float(np.polyfit(true.ravel(), exported.ravel(), 1)[0])
+    return ["contrast kept in rings around a pole", f"{kept:.0f}%", "", at_least(kept, 80, "%")]
+
+
+def run(rig: Rig) -> str:
+    return section(
+        "Sharpness",
+        ["", "Equiview", "reference", "target"],
+        [_psnr(rig, "horizon", HORIZON), _psnr(rig, "nadir", NADIR), *_checks(rig), _rings(rig)],
+        f"The reference averages 8×8 bilinear samples a pixel in linear light, at {SAMPLED_PIXELS:,} scattered pixels "
+        f"or the {2 * POLE_REACH}×{2 * POLE_REACH} around the pole. Views are {WIDTH}×{HEIGHT} at hfov {HFOV}; "
+        f"the one-pixel checks are shrunk to {THUMBNAIL.width}×{THUMBNAIL.height}.",
+    )
