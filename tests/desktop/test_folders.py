@@ -1,0 +1,25 @@
+import sys
+
+import pytest
+
+from viewer.desktop.folders import cache_folder, pictures_folder, state_folder
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Linux's folders")
+
+
+def test_pictures_falls_back_on_home(home):
+    assert pictures_folder() == home
+    (home / "Pictures").mkdir()
+    assert pictures_folder() == home / "Pictures"
+
+
+def test_pictures_may_have_another_name(home):
+    (home / "Bilder").mkdir()
+    (home / ".config").mkdir()
+    (home / ".config/user-dirs.dirs").write_text('XDG_PICTURES_DIR="$HOME/Bilder"\n')
+    assert pictures_folder() == home / "Bilder"
+
+
+def test_cache_and_state_are_not_created(home):
+    assert (cache_folder(), state_folder()) == (home / ".cache/equiview", home / ".local/state/equiview")
+    assert not list(home.iterdir())

@@ -1,0 +1,171 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from viewer.desktop.state import Correction, State
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="POSIX file names")
+PHOTO = Path("/equiview-photos/a.jpg")
+LEVELLED = Correction((1.5, -2.0))
+
+# As the first release wrote them, named by sha256sum. Never change these: users have such files.
+VERSION_1 = {
+    "window.json": '{"version": 1, "size": [1280, 720]}\n',
+    "corrections/86e379bedd339f9d6b4f1a303fbaaf5b283b51884c60a6980a72bf0f03f0a1b9.json": (
+        '{"version": 1, "file": "/equiview-photos/a.jpg", "scene": null, "pose": [1.5, -2.0], "layout": null}\n'
+    ),
+    "corrections/dfbf3ad2451eb87d2c05b0dafb30f532f9a0dd8653c700463173bfd069672bab.json": (
+        '{"version": 1, "file": "/equiview-photos/\\udce9.json", "scene": "h\\u00e4ll", "pose": null, "layout": "flat"}'
+    ),
+}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return tmp_path / "state"
+
+
+def files(folder):
+    return sorted(path for path in folder.rglob("*") if path.is_file())
+
+
+@posix
+def test_version_1_opens(folder):
+    (folder / "corrections").mkdir(parents=True)
+    for name, text in VERSION_1.items():
+        (folder / name).write_text(text)
+    state = State(folder)
+    assert state.window_size() == (1280, 720)
+    assert state.correction(PHOTO) == LEVELLED
+    assert state.correction(Path(os.fsdecode(b"/equiview-photos/\xe9.json")), "häll") == Correction(layout="flat")
+    assert state.take_notes() == []
+
+
+def test_reading_creates_nothing(folder):
+    state = State(folder)
+    assert (state.window_size(), state.correction(PHOTO), state.take_notes()) == (None, Correction(), [])
+    assert not folder.exists()
+
+
+@pytest.mark.parametrize("name", ["a b.jpg", "全景.jpg", "line\nbreak.jpg", "caf\udce9.jpg"])
+def test_remembers_and_forgets(folder, tmp_path, name):
+    photo = tmp_path / name
+    State(folder).set_correction(photo, Correction((0.0, 0.0), "cube"))
+    State(folder).set_window_size((800, 600))
+    state = State(folder)
+    assert (state.correction(photo), state.window_size()) == (Correction((0, 0), "cube"), (800, 600))
+    assert state.correction(photo, "scene") == state.correction(PHOTO) == Correction()
+    state.set_correction(photo, Correction())
+    state.set_window_size(None)
+    assert files(folder) == state.take_notes() == []
+
+
+@posix
+def test_a_photo_is_the_same_through_a_link_or_a_relative_path(folder, tmp_path, monkeypatch):
+    (tmp_path / "link.jpg").symlink_to(tmp_path / "a.jpg")
+    monkeypatch.chdir(tmp_path)
+    State(folder).set_correction(Path("link.jpg"), LEVELLED)
+    assert State(folder).correction(tmp_path / "a.jpg") == LEVELLED
+
+
+def test_honours_xdg_state_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    State().set_window_size((3, 2))
+    assert files(tmp_path) == [tmp_path / "equiview" / "window.json"]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        b"",
+        b"\xff\x00\xfe",
+        b'{"version": 1, "po',
+        b"[]",
+        pytest.param(b"[" * 100_000, id="deep"),
+        b'{"pose": [1, 2]}',
+        b'{"version": 1, "pose": [NaN, 0]}',
+        b'{"version": 1, "pose": "up"}',
+        b'{"version": 1, "layout": 3}',
+    ],
+)
+@pytest.mark.parametrize("read_first", [True, False])
+def test_a_damaged_file_is_set_aside(folder, damage, read_first):
+    state = State(folder)
+    state.set_correction(PHOTO, Correction(layout="flat"))
+    files(folder)[0].write_bytes(damage)
+    if read_first:
+        assert state.correction(PHOTO) == Correction()
+    state.set_correction(PHOTO, LEVELLED)
+    assert state.correction(PHOTO) == LEVELLED
+    assert damage in [file.read_bytes() for file in files(folder)]
+    (note,) = state.take_notes()
+    assert "damaged" in note
+    assert state.take_notes() == []
+
+
+def test_a_newer_file_is_left_alone(folder):
+    folder.mkdir()
+    newer = '{"version": 2, "size": [5, 5]}'
+    (folder / "window.json").write_text(newer)
+    state = State(folder)
+    assert state.window_size() is state.window_size() is None
+    assert len(state.take_notes()) == 1
+    state.set_window_size((800, 600))
+    state.set_window_size(None)
+    assert [file.read_text() for file in files(folder)] == [newer]
+    assert "newer" in state.take_notes()[0]
+
+
+def test_an_unusable_folder_is_only_a_note(folder):
+    folder.write_text("a file in the way")
+    state = State(folder)
+    state.set_correction(PHOTO, LEVELLED)
+    assert state.take_notes()
+    assert state.correction(PHOTO) == Correction()
+
+
+def test_nonsense_does_not_replace_what_was_good(folder):
+    state = State(folder)
+    state.set_window_size((800, 600))
+    state.set_correction(PHOTO, LEVELLED)
+    state.set_window_size((0, 0))
+    state.set_correction(PHOTO, Correction((float("nan"), 0.0)))
+    assert (state.window_size(), state.correction(PHOTO)) == ((800, 600), LEVELLED)
+
+
+def test_a_failed_write_keeps_the_old_value(folder, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    state = State(folder)
+    state.set_window_size((800, 600))
+    monkeypatch.setattr(os, "fsync", full)
+    state.set_window_size((1, 1))
+    assert (state.window_size(), len(files(folder))) == ((800, 600), 1)
+    assert "No space" in state.take_notes()[0]
+
+
+@posix
+def test_two_windows_lose_nothing_of_each_other(folder):
+    source = """
+import sys
+from pathlib import Path
+from viewer.desktop.state import Correction, State
+state, me = State(Path(sys.argv[1])), int(sys.argv[2])
+for n in range(20):
+    state.set_correction(Path(f"/{me}-{n}.jpg"), Correction((me, n)))
+    state.set_window_size((me, me))
+    assert state.window_size() in [(1, 1), (2, 2)]
+assert not state.take_notes()
+"""
+    root = Path(__file__).parents[2]
+    with ThreadPoolExecutor() as pool:
+        list(
+            pool.map(lambda me: subprocess.run([sys.executable, "-c", source, folder, me], cwd=root, check=True), "12")
+        )
+    state = State(folder)
+    assert all(state.correction(Path(f"/{me}-{n}.jpg")).pose == (me, n) for me in (1, 2) for n in range(20))
