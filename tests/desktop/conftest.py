@@ -50,3 +50,9 @@ def wait_for():
         return file.read_text()
 
     return wait
+
+
+@pytest.fixture
+def tree():
+    """Gives everything under a folder: each file's bytes, and None for each folder."""
+    return lambda folder: {path: None if path.is_dir() else path.read_bytes() for path in folder.rglob("*")}
