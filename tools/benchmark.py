@@ -69,9 +69,11 @@ def main() -> int:
             print(describe(rig), flush=True)
             for name in arguments.only:
                 try:
-                    print(f"\n{importlib.import_module(f'bench.sections.{name}').run(rig)}", flush=True)
+                    markdown = importlib.import_module(f"bench.sections.{name}").run(rig)
+                    print(f"\n{markdown}{rig.take_warning()}", flush=True)
                 except BenchmarkError as error:
                     print(f"benchmark: {name}: {error}", file=sys.stderr)
+                    rig.take_warning()
                     status = 1
     except BenchmarkError as error:
         sys.exit(f"benchmark: {error}")

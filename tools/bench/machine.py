@@ -14,8 +14,6 @@ from bench.screen import HEIGHT, WIDTH
 
 
 def describe(rig: Rig) -> str:
-    # Other work on the machine spoils every timing, so the report owns up to it.
-    busy = psutil.cpu_percent(interval=0.5)
     with rig.floor("driver") as program:
         driver = program.finish().splitlines()[-1]
     model = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
@@ -24,8 +22,7 @@ def describe(rig: Rig) -> str:
         [
             "# Equiview benchmark",
             "",
-            f"- Processor: {model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores, "
-            f"{busy:.0f}% busy with other work at the start",
+            f"- Processor: {model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores",
             f"- Memory: {psutil.virtual_memory().total / MEGABYTE / 1000:.0f} GB",
             f"- System: {platform.system()} {platform.release()}, Python {platform.python_version()}",
             f"- GL driver: {driver}, on Xvfb at {WIDTH}×{HEIGHT}",

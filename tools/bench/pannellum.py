@@ -53,10 +53,12 @@ const view = document.getElementById("view");
 const viewer = pannellum.viewer(view, $config);
 viewer.on("error", error => report({error}));
 // Later, so that asking the driver its name does not hold up the first picture.
-viewer.on("load", () => setTimeout(() => {
+const loaded = () => setTimeout(() => {
     const gl = viewer.getRenderer().getCanvas().getContext("webgl");
     report({driver: gl.getParameter(gl.getExtension("WEBGL_debug_renderer_info").UNMASKED_RENDERER_WEBGL)});
-}, 1000));
+}, 1000);
+// A tiled panorama is loaded before anything can listen.
+if (viewer.isLoaded()) loaded(); else viewer.on("load", loaded);
 view.focus();
 </script>
 """)

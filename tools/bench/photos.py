@@ -63,9 +63,12 @@ def make_photo(path: Path) -> None:
     clouds = noise(8, 3, 16)
     while clouds.height < HEIGHT:
         height = 2 * clouds.height
-        clouds = (clouds.resize(2, kernel="linear") + noise(height, 1, 36 / height**0.28)).copy_memory()
+        clouds = (clouds.resize(2, kernel="linear") + noise(height, 1, 48 / height**0.38)).copy_memory()
     patches = noise(64, 1, 1).resize(HEIGHT / 64, kernel="cubic") > 0.3
-    image = clouds + patches.ifthenelse(160, 100)
+    # Thin lines, like mortar or railings, are what a cheap filter gets wrong.
+    x, y = pyvips.Image.xyz(WIDTH, HEIGHT).bandsplit()
+    lines = ((x + y * 0.1) % 31 < 1.5) | ((y - x * 0.07) % 13 < 1.5)
+    image = clouds + patches.ifthenelse(lines.ifthenelse(60, 170), 100)
     image.cast("uchar").copy(interpretation="srgb").jpegsave(str(path), Q=QUALITY, keep="none")
 
 

@@ -9,6 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from statistics import median
 
+import psutil
+
 from bench import photos, watch
 from bench.likeness import OpeningView
 from bench.program import Program, launch
@@ -16,6 +18,7 @@ from bench.screen import HEIGHT, WIDTH, Screen, open_screen
 
 HERE = Path(__file__).resolve().parent
 CHECKOUT = HERE.parents[1]
+DISTURBED = 25  # per cent of the whole processor
 
 Results = dict[str, float]
 
@@ -31,6 +34,7 @@ class Rig:
             self.variables["PYTHONPATH"] = os.pathsep.join(filter(None, [str(CHECKOUT), os.environ.get("PYTHONPATH")]))
         self._command = command or [sys.executable, "-m", "viewer"]
         self._is_warm = False
+        self._other_work: list[float] = []
 
         # Alone in its folder, so that a viewer has no neighbours to load ahead.
         self.photo = self.new_folder() / "photo.jpg"
@@ -79,8 +83,20 @@ class Rig:
 
     def medians(self, *trials: Callable[[], Results]) -> list[Results]:
         """Each trial's medians. The trials take turns, so that a busy spell on the machine hits them alike."""
-        rounds = [[trial() for trial in trials] for _ in range(self.runs)]
+        rounds = [[self._run(trial) for trial in trials] for _ in range(self.runs)]
         return [{name: median(run[name] for run in runs) for name in runs[0]} for runs in zip(*rounds, strict=True)]
+
+    def _run(self, trial: Callable[[], Results]) -> Results:
+        self._other_work.append(psutil.cpu_percent(interval=0.3))
+        return trial()
+
+    def take_warning(self) -> str:
+        """Owns up to other work on the machine since the last call, because that spoils every timing."""
+        samples, self._other_work = self._other_work, []
+        disturbed = sum(percent > DISTURBED for percent in samples)
+        if not disturbed:
+            return ""
+        return f"\n\n**Other work kept the machine busy before {disturbed} of these {len(samples)} runs.**"
 
 
 @contextmanager

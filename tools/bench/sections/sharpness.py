@@ -49,9 +49,13 @@ def _pattern(rig: Rig, name: str, tile: Pixels) -> Path:
 
 
 def _psnr(rig: Rig, place: str, camera: Camera) -> list[str]:
-    exported, true = _compare(rig, rig.photo, camera, *_scatter(camera))
-    psnr = float(10 * np.log10(255**2 / np.mean((exported - true) ** 2)))
-    return [f"PSNR at the {place}", f"{psnr:.1f} dB", "", at_least(psnr, 42, " dB")]
+    pixels = _scatter(camera)
+    exported, true = _compare(rig, rig.photo, camera, *pixels)
+    # A smooth photo flatters any filter, so show what the cheapest one scores.
+    cheap = true_colours(photos.read(rig.photo), camera, *pixels, grid=1)
+    psnr, cheap_psnr = (float(10 * np.log10(255**2 / np.mean((seen - true) ** 2))) for seen in (exported, cheap))
+    label = f"PSNR at the {place} (one bilinear sample scores {cheap_psnr:.1f} dB)"
+    return [label, f"{psnr:.1f} dB", "", at_least(psnr, 42, " dB")]
 
 
 def _checks(rig: Rig) -> list[list[str]]:
