@@ -1,1 +1,21 @@
-"""Equiview, a viewer of 360° panoramas."""
+"""Equiview: a desktop viewer of 360° panoramas. Only the names in `__all__` are public."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from viewer.api import PanoramaError, View, load, render, show
+
+__all__ = ["PanoramaError", "View", "load", "render", "show"]
+
+
+def __getattr__(name: str) -> Any:
+    # The command imports this package too, and shouldn't wait for what only programs use.
+    if name not in __all__:
+        raise AttributeError(f"module 'viewer' has no attribute {name!r}")
+    from viewer import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -8,3 +8,7 @@ def resource(folder: str, name: str) -> Path:
     package = Path(__file__).parent
     root = package if (package / folder).is_dir() else package.parent
     return root / folder / name
+
+
+def sample() -> Path:
+    return resource("assets", "sample.jpg")

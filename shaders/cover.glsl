@@ -1,0 +1,4 @@
+// One triangle that covers the viewport. There is no mesh.
+vec4 coveringVertex() {
+    return vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0);
+}

@@ -1,0 +1,6 @@
+#version 330 core
+#include "cover.glsl"
+
+void main() {
+    gl_Position = coveringVertex();
+}

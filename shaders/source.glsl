@@ -1,0 +1,37 @@
+// A place in the picture -> its colour in linear light, from one texture or from tiles.
+
+uniform int top;             // the coarsest level
+uniform float oversampling;  // the fewest texels across a pixel, at rest, before a coarser level will do
+
+// Levels follow a footprint's short side. Its long side, which mipmapping usually follows, would erase the poles.
+int restingLevel(vec2 span) {
+    return int(clamp(log2(max(min(span.x, span.y) / oversampling, 1.0)), 0.0, float(top)));
+}
+
+// One sample has to stand for the whole footprint, so it needs a coarser level.
+float movingLevel(vec2 span) {
+    float width = min(max(span.x, span.y), 2.0 * min(span.x, span.y)) * spacing;
+    return clamp(log2(max(width, 1.0)) - 0.2, 0.0, float(top));
+}
+
+#ifdef TILED
+#include "tiles.glsl"
+#else
+
+uniform sampler2D photo;
+
+vec3 bilinear(Spot spot, int level) {
+    return textureLod(photo, spot.uv, float(level)).rgb;
+}
+
+vec3 trilinear(Spot spot, float level) {
+    return textureLod(photo, spot.uv, level).rgb;
+}
+
+// `at` is a texel's centre at the finest level, perhaps just outside the picture.
+vec3 texel(int face, vec2 at) {
+    at.x = circle == 1.0 ? mod(at.x, size.x) : at.x;
+    return texelFetch(photo, ivec2(clamp(at, vec2(0.5), size - 0.5)), 0).rgb;
+}
+
+#endif

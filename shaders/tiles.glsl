@@ -1,0 +1,75 @@
+// Tiles lie in any layer of `pool`; `pages` says which, with the levels side by side and the faces one above another.
+// They have no borders, so that a tile can be read without its neighbours: filtering across an edge takes four taps.
+
+const float TILE = 256.0;
+
+uniform sampler2DArray pool;
+uniform usampler2D pages;  // layer + 1, or 0
+uniform int pageRows;      // of one face
+uniform bool roundsDown;
+
+vec2 extent(int level) {
+    vec2 exact = size / float(1 << level);
+    return roundsDown ? floor(exact) : exact;
+}
+
+ivec2 page(int face, vec2 at, int level) {
+    int width = 2 << top;
+    return ivec2(width - (width >> level), face * pageRows) + ivec2(at / TILE);
+}
+
+// Bring a position, in a level's texels, onto the picture: across the seam, or over a cube's edge.
+vec2 brought(inout int face, vec2 at, int level) {
+    vec2 exact = extent(level), whole = ceil(exact);
+#if LAYOUT == CUBE
+    if (any(lessThan(at, vec2(0.0))) || any(greaterThan(at, whole))) {
+        Spot spot = overEdge(face, at / exact);
+        face = spot.face;
+        at = spot.uv * exact;
+    }
+#else
+    at.x = circle == 1.0 ? at.x - whole.x * floor(at.x / whole.x) : at.x;
+#endif
+    return clamp(at, vec2(0.5), whole - 0.5);
+}
+
+// The layer that holds a position, falling back to coarser levels. The coarsest is always there.
+float resident(int face, inout vec2 at, inout int level) {
+    vec2 uv = at / extent(level);
+    uint layer = texelFetch(pages, page(face, at, level), 0).r;
+    while (layer == 0u && level < top) {
+        level++;
+        at = min(uv * extent(level), ceil(extent(level)) - 0.5);
+        layer = texelFetch(pages, page(face, at, level), 0).r;
+    }
+    return float(layer) - 1.0;
+}
+
+vec3 tap(int face, vec2 at, int level) {
+    at = brought(face, at, level);
+    float layer = resident(face, at, level);
+    return textureLod(pool, vec3(fract(at / TILE), layer), 0.0).rgb;
+}
+
+vec3 bilinear(Spot spot, int level) {
+    vec2 centre = clamp(spot.uv * extent(level), vec2(0.5), ceil(extent(level)) - 0.5);
+    resident(spot.face, centre, level);
+
+    vec2 at = spot.uv * extent(level), first = floor(at - 0.5), share = at - 0.5 - first;
+    bool split = any(equal(mod(first, TILE), vec2(TILE - 1.0))) || any(greaterThanEqual(first + 1.0, extent(level)));
+    vec3 sum = vec3(0.0);
+    for (int i = 0; i < (split ? 4 : 1); i++) {
+        vec2 next = vec2(i & 1, i >> 1), weight = mix(1.0 - share, share, next);
+        sum += (split ? weight.x * weight.y : 1.0) * tap(spot.face, split ? first + next + 0.5 : at, level);
+    }
+    return sum;
+}
+
+// Blending two levels would double the cost of the very frames that are short of time.
+vec3 trilinear(Spot spot, float level) {
+    return bilinear(spot, int(level + 0.5));
+}
+
+vec3 texel(int face, vec2 at) {
+    return tap(face, at, 0);
+}

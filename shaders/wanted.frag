@@ -1,0 +1,27 @@
+#version 330 core
+// A small picture whose pixels name the tiles that panorama.frag would read there.
+#define TILED
+#include "projection.glsl"
+#include "sphere.glsl"
+#include "layout.glsl"
+#include "source.glsl"
+
+uniform int grid;
+
+out uint wanted;  // the page's index + 1, or 0 off the picture
+
+void main() {
+    vec2 point = imagePoint();
+    Spot spot = place(sphere(ray(point)));
+    vec2 span = footprint(spot);
+    int level = grid == 1 ? int(movingLevel(span / spacing) + 0.5)
+              : grid < 4 ? int(movingLevel(span * 0.7 / spacing)) : restingLevel(span);
+
+    // Filters reach past a pixel's centre, so neighbouring fragments each look a different way.
+    vec2 aside = mod(floor(gl_FragCoord.xy), 3.0) - 1.0;
+    int face = spot.face;
+    vec2 at = brought(face, spot.uv * extent(level) + aside * (2.0 + 0.5 * span / float(1 << level)), level);
+    ivec2 entry = page(face, at, level);
+    bool seen = onSphere(point, 4.0 * spacing) * onPicture(spot, 4.0 * span * spacing) > 0.0;
+    wanted = seen ? uint(entry.y * (2 << top) + entry.x + 1) : 0u;
+}

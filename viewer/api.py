@@ -1,0 +1,64 @@
+"""Equiview for Python programs."""
+
+import operator
+import os
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from viewer.core.errors import PanoramaError
+from viewer.core.options import MAX_OUTPUT_PIXELS, Options
+from viewer.core.panorama import Overrides, Panorama
+from viewer.core.text import printable
+from viewer.core.view import View
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+    from viewer.export import Exporter
+
+__all__ = ["PanoramaError", "View", "load", "render", "show"]
+
+_GUARANTEED_TEXTURE = 8192  # the GL context comes later, if at all, and every driver of the last 15 years has this
+_exporter: "Exporter | None" = None
+_lock = threading.Lock()
+
+
+def load(path: str | os.PathLike[str]) -> Panorama:
+    """Open a picture, a Pannellum config or a folder that holds one, for `render`. Raises PanoramaError."""
+    from viewer.sources.job import Job
+    from viewer.sources.listing import items_for
+    from viewer.sources.photo import Want
+    from viewer.sources.stages import stages
+
+    item = items_for([Path(os.fsdecode(path))])[0]
+    try:
+        *_, panorama = stages(item, Overrides(), Job(lambda: _GUARANTEED_TEXTURE), Want.FULL)
+    except PanoramaError as error:
+        raise PanoramaError(f"{printable(item.path)}: {error}") from None
+    return panorama
+
+
+def render(panorama: Panorama, view: View | None = None, size: tuple[int, int] = (1920, 1080)) -> "Image":
+    """An RGB Pillow image of the view, or of the panorama's opening view. Needs no display."""
+    global _exporter
+    from viewer.core.opening import opening_view
+    from viewer.core.shot import shoot
+    from viewer.export import Exporter
+
+    if not isinstance(panorama, Panorama):
+        raise TypeError("panorama must come from viewer.load")
+    width, height = map(operator.index, size)
+    if min(width, height) < 1 or width * height > MAX_OUTPUT_PIXELS:
+        raise ValueError(f"size must be at least 1×1 and at most {MAX_OUTPUT_PIXELS:,} pixels")
+    size = width, height
+    with _lock:
+        _exporter = _exporter or Exporter()
+        return _exporter.render(panorama, shoot(panorama, view or opening_view(panorama, size), size))
+
+
+def show(path: str | os.PathLike[str] | None = None) -> None:
+    """Open the window, on the built-in sample if there is no path, and return when it is closed. Main thread only."""
+    from viewer.launch import launch
+
+    launch([] if path is None else [Path(os.fsdecode(path))], Options())

@@ -1,0 +1,56 @@
+"""Eqs. 1–8 of Matthew Petroff's Pannellum Equirectangular Projection Reference, for the CPU's few points.
+
+Points are in pixels from the picture's centre, y up. Directions are (longitude, latitude) in degrees.
+"""
+
+import math
+
+from viewer.core.projections import PROJECTIONS, Point, Size, Vector, focal_length
+from viewer.core.view import View
+
+Direction = tuple[float, float]
+
+
+class Camera:
+    def __init__(self, view: View, size: Size) -> None:
+        self.view = view
+        self.focal = focal_length(view.projection, view.hfov, size[0])
+        self._projection = PROJECTIONS[view.projection]
+        self._sin, self._cos = math.sin(math.radians(view.pitch)), math.cos(math.radians(view.pitch))
+
+    def ray(self, point: Point) -> Vector | None:
+        """The unit ray through a point, before pitch and yaw."""
+        x, y = _turned(point, self.view.roll)
+        ray = self._projection.ray(x / self.focal, y / self.focal)
+        if ray is None:
+            return None
+        length = math.hypot(*ray)
+        return ray[0] / length, ray[1] / length, ray[2] / length
+
+    def direction(self, point: Point) -> Direction | None:
+        """Eqs. 7–8: screen to sphere."""
+        ray = self.ray(point)
+        if ray is None:
+            return None
+        x, y, f = ray
+        depth = f * self._cos - y * self._sin
+        latitude = math.atan2(y * self._cos + f * self._sin, math.hypot(x, depth))
+        return math.degrees(math.atan2(x, depth)) + self.view.yaw, math.degrees(latitude)
+
+    def point(self, direction: Direction) -> Point | None:
+        """Eqs. 1–6: sphere to screen."""
+        x, y, z = unit_vector((direction[0] - self.view.yaw, direction[1]))
+        point = self._projection.point((x, y * self._cos - z * self._sin, y * self._sin + z * self._cos))
+        if point is None:
+            return None
+        return _turned((point[0] * self.focal, point[1] * self.focal), -self.view.roll)
+
+
+def unit_vector(direction: Direction) -> Vector:
+    longitude, latitude = map(math.radians, direction)
+    return math.sin(longitude) * math.cos(latitude), math.sin(latitude), math.cos(longitude) * math.cos(latitude)
+
+
+def _turned(point: Point, degrees: float) -> Point:
+    sin, cos = math.sin(math.radians(degrees)), math.cos(math.radians(degrees))
+    return point[0] * cos - point[1] * sin, point[0] * sin + point[1] * cos

@@ -1,0 +1,57 @@
+"""A picture, and everything that was understood about it."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from viewer.core.layout import Layout
+from viewer.core.pixels import Pixels
+from viewer.core.pose import Pose
+from viewer.core.projections import Size
+from viewer.core.tiles import Pyramid
+from viewer.core.tour import Scene
+from viewer.core.view import ViewHint
+
+
+class Item(NamedTuple):
+    """Something to open: a picture, a config (and one of its scenes), or a cube's six faces."""
+
+    path: Path
+    scene: str | None = None
+    faces: tuple[Path, ...] = ()
+
+
+class Overrides(NamedTuple):
+    """What the user says about a picture, which beats what the file says."""
+
+    layout: str = "auto"
+    haov: float | None = None
+    vaov: float | None = None
+    voffset: float | None = None
+    pose: Pose | None = None
+
+
+class Light(NamedTuple):
+    hdr: bool = False
+    exposure: float = 0.0  # the automatic choice, in stops
+    bias: float = 0.0  # stops already applied to the stored pixels, to keep them within a half float's range
+
+
+class Panorama(NamedTuple):
+    item: Item
+    file_size: Size  # upright
+    size: Size  # of what is shown at full detail: the picture, one eye, or one face
+    layout: Layout
+    picture: Pixels | Pyramid | None  # None once the GPU has it, and when only the facts were asked for
+    final: bool = True  # False for a preview
+    pose: Pose = Pose()
+    heading: float | None = None  # the compass bearing of yaw 0
+    opening: ViewHint = ViewHint()
+    light: Light = Light()
+    camera: str = ""
+    date: str = ""
+    notes: tuple[str, ...] = ()  # without the file's name
+    scene: Scene | None = None
+
+    @property
+    def pixels_per_radian(self) -> float:
+        return self.layout.pixels_per_radian(self.size)

@@ -1,0 +1,36 @@
+"""Decoded pixels, in the two forms the GPU is given."""
+
+from typing import NamedTuple
+
+from viewer.core.projections import Size
+
+
+class Box(NamedTuple):
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+class Pixels(NamedTuple):
+    """Packed RGB rows, top first: sRGB bytes or, when `deep`, half floats in linear light."""
+
+    size: Size
+    data: memoryview
+    deep: bool = False
+
+    @property
+    def row_bytes(self) -> int:
+        return self.size[0] * pixel_bytes(self.deep)
+
+    def crop(self, box: Box) -> "Pixels":
+        step, row = pixel_bytes(self.deep), self.row_bytes
+        if box.width == self.size[0]:
+            return Pixels((box.width, box.height), self.data[box.y * row : (box.y + box.height) * row], self.deep)
+        starts = range(box.y * row + box.x * step, (box.y + box.height) * row, row)
+        data = b"".join(self.data[start : start + box.width * step] for start in starts)
+        return Pixels((box.width, box.height), memoryview(data), self.deep)
+
+
+def pixel_bytes(deep: bool) -> int:
+    return 6 if deep else 3

@@ -1,0 +1,68 @@
+"""A tilted camera's pose, folded into yaw, pitch and roll so that the shader needs no more than eqs. 7–10."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from viewer.core.view import View
+
+Matrix = Any  # a 3×3 numpy array that turns column vectors; numpy loads only once a photo has a pose
+
+
+class Pose(NamedTuple):
+    pitch: float = 0.0
+    roll: float = 0.0
+    swapped: bool = False  # Pannellum applies pitch and roll in the opposite order to GPano
+
+    @property
+    def level(self) -> bool:
+        return not self.pitch and not self.roll
+
+
+def to_image(view: View, pose: Pose) -> View:
+    """The view of the picture as stored that shows what `view` shows of the levelled world."""
+    if pose.level:
+        return view
+    yaw, pitch, roll = _angles(_image_to_world(pose).T @ _rotation(view.yaw, view.pitch, view.roll))
+    return replace(view, yaw=yaw, pitch=pitch, roll=roll)
+
+
+def to_world(view: View, pose: Pose) -> View:
+    """The inverse of `to_image`."""
+    if pose.level:
+        return view
+    yaw, pitch, roll = _angles(_image_to_world(pose) @ _rotation(view.yaw, view.pitch, view.roll))
+    return replace(view, yaw=yaw, pitch=pitch, roll=roll)
+
+
+def tilted(pose: Pose, facing: float, up: float, clockwise: float) -> tuple[Pose, float]:
+    """Move the picture as seen when facing the yaw `facing`. Returns its new pose, and the yaw that now faces there."""
+    change = _rotation(facing, up, -clockwise) @ _rotation(-facing, 0, 0)
+    yaw, pitch, roll = _angles(change @ _image_to_world(pose))
+    return Pose(pitch, -roll), facing - yaw
+
+
+def _image_to_world(pose: Pose) -> Matrix:
+    # GPano's roll lowers the picture's right side; a view's roll raises it.
+    if pose.swapped:
+        return _rotation(0, 0, -pose.roll) @ _rotation(0, pose.pitch, 0)
+    return _rotation(0, pose.pitch, -pose.roll)
+
+
+def _rotation(yaw: float, pitch: float, roll: float) -> Matrix:
+    # Only this helper, with float axes: pyrr's others disagree in sign. It uses row vectors, hence the transpose.
+    from pyrr.matrix33 import create_from_axis_rotation as about
+
+    return (
+        about([0.0, 0.0, 1.0], math.radians(roll))
+        @ about([1.0, 0.0, 0.0], -math.radians(pitch))
+        @ about([0.0, 1.0, 0.0], math.radians(yaw))
+    ).T
+
+
+def _angles(matrix: Matrix) -> tuple[float, float, float]:
+    x, y, z = matrix[:, 2]
+    yaw, pitch = math.degrees(math.atan2(x, z)), math.degrees(math.atan2(y, math.hypot(x, z)))
+    # Roll is whatever is left over, which stays right at a pole, where yaw is arbitrary.
+    rest = _rotation(yaw, pitch, 0).T @ matrix
+    return yaw, pitch, math.degrees(math.atan2(rest[1, 0], rest[0, 0]))

@@ -1,0 +1,30 @@
+"""One picture to draw, whether for the window or for a file."""
+
+from typing import NamedTuple
+
+from viewer.core.layout import Layout
+from viewer.core.panorama import Panorama
+from viewer.core.pose import to_image
+from viewer.core.projections import Size
+from viewer.core.view import View
+
+
+class Shot(NamedTuple):
+    view: View  # with the pose folded in
+    size: Size
+    layout: Layout
+    gain: float
+    tonemap: bool
+    background: tuple[float, float, float]
+
+
+def shoot(panorama: Panorama, view: View, size: Size, exposure: float | None = None, tonemap: bool = True) -> Shot:
+    light = panorama.light
+    return Shot(
+        to_image(view, panorama.pose),
+        size,
+        panorama.layout,
+        2 ** ((light.exposure if exposure is None else exposure) - light.bias),
+        tonemap and light.hdr,
+        panorama.scene.background if panorama.scene else (0.0, 0.0, 0.0),
+    )

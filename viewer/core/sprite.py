@@ -1,0 +1,20 @@
+"""What is drawn over the picture: painted by the panels, shown by the GPU."""
+
+from typing import NamedTuple
+
+from viewer.core.projections import Size
+
+
+class Bitmap:
+    """Premultiplied RGBA rows, top first. Compared by identity, so that an unchanged one costs nothing."""
+
+    def __init__(self, size: Size, data: bytes) -> None:
+        self.size, self.data = size, data
+
+
+class Sprite(NamedTuple):
+    bitmap: Bitmap
+    x: int  # of the top left corner, in pixels from the window's
+    y: int
+    opacity: float = 1.0
+    turn: float = 0.0  # degrees clockwise about the centre

@@ -1,0 +1,84 @@
+"""A GL context, with its programs and the few calls that moderngl doesn't offer."""
+
+import ctypes
+import re
+import sys
+from collections.abc import Callable, Mapping
+from ctypes import c_int, c_uint, c_void_p
+from typing import Any
+
+import moderngl
+
+from viewer.core.errors import PanoramaError
+from viewer.resources import resource
+
+TEXTURE_2D, TEXTURE_2D_ARRAY = 0x0DE1, 0x8C1A
+TEXTURE_BASE_LEVEL, TEXTURE_MAX_LEVEL = 0x813C, 0x813D
+RGB, UNSIGNED_BYTE, HALF_FLOAT, SRGB8_ALPHA8, RGBA16F = 0x1907, 0x1401, 0x140B, 0x8C43, 0x881A
+FRAMEBUFFER, FRAMEBUFFER_SRGB, COLOR_ATTACHMENT0, UNPACK_ALIGNMENT = 0x8D40, 0x8DB9, 0x8CE0, 0x0CF5
+
+_SIGNATURES = {
+    "glTexImage2D": [c_uint, *[c_int] * 5, c_uint, c_uint, c_void_p],
+    "glTexImage3D": [c_uint, *[c_int] * 6, c_uint, c_uint, c_void_p],
+    "glTexSubImage2D": [c_uint, *[c_int] * 5, c_uint, c_uint, c_void_p],
+    "glTexSubImage3D": [c_uint, *[c_int] * 7, c_uint, c_uint, c_void_p],
+    "glTexParameteri": [c_uint, c_uint, c_int],
+    "glPixelStorei": [c_uint, c_int],
+    "glFramebufferTexture2D": [c_uint, c_uint, c_uint, c_uint, c_int],
+    "glViewport": [c_int] * 4,
+    "glFinish": [],
+}
+
+
+class Graphics:
+    def __init__(self, context: moderngl.Context, address: Callable[[str], int], texture_limit: int = 0) -> None:
+        self.context = context
+        self.texture_limit: int = texture_limit or context.info["GL_MAX_TEXTURE_SIZE"]
+        self.layer_limit: int = context.info["GL_MAX_ARRAY_TEXTURE_LAYERS"]
+        prototype = ctypes.CFUNCTYPE
+        if sys.platform == "win32":
+            prototype = ctypes.WINFUNCTYPE
+        self._calls = {name: prototype(None, *types)(address(name)) for name, types in _SIGNATURES.items()}
+        self.scratch = context.framebuffer([context.renderbuffer((1, 1))])  # for attaching things to by hand
+        self._programs: dict[tuple[str, str, tuple[str, ...]], moderngl.VertexArray] = {}
+
+    def call(self, name: str, *arguments: Any) -> None:
+        """Unlike moderngl's calls, these let other threads run meanwhile."""
+        self._calls[name](*arguments)
+
+    def finish(self) -> None:
+        self.call("glFinish")
+
+    def check_memory(self) -> None:
+        if self.context.error == "GL_OUT_OF_MEMORY":
+            raise PanoramaError("the graphics driver is out of memory; close other programs and try again")
+
+    def draw(self, vertex: str, fragment: str, uniforms: Mapping[str, Any], defines: tuple[str, ...] = ()) -> None:
+        """Run a pair of shaders, which make their own vertices. Uniforms they don't use are passed over."""
+        key = vertex, fragment, defines
+        if key not in self._programs:
+            program = self.context.program(shader_source(vertex), shader_source(fragment, defines))
+            self._programs[key] = self.context.vertex_array(program, [])
+        array = self._programs[key]
+        for name, value in uniforms.items():
+            uniform = array.program.get(name, None)
+            if isinstance(uniform, moderngl.Uniform):
+                uniform.value = value
+        array.render(moderngl.TRIANGLE_STRIP, vertices=4 if vertex == "sprite.vert" else 3)
+
+
+def shader_source(name: str, defines: tuple[str, ...] = ()) -> str:
+    """A file from shaders/, with its includes filled in and `defines` set."""
+    text = resource("shaders", name).read_text(encoding="utf-8")
+    text = re.sub(r'^#include "(.+)"$', lambda match: shader_source(match[1]), text, flags=re.MULTILINE)
+    first, _, rest = text.partition("\n")
+    return "\n".join([first, *(f"#define {define}" for define in defines), rest])
+
+
+def formats(deep: bool) -> tuple[int, int]:
+    """The internal format and the data type. The GPU filters both kinds in linear light."""
+    return (RGBA16F, HALF_FLOAT) if deep else (SRGB8_ALPHA8, UNSIGNED_BYTE)
+
+
+def pointer(data: memoryview) -> Any:
+    return data.tobytes() if data.readonly else (ctypes.c_char * data.nbytes).from_buffer(data)

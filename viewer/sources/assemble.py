@@ -1,0 +1,63 @@
+"""Gathering decoded strips into what the GPU is given: one picture, or a pyramid of tiles."""
+
+import mmap
+from collections.abc import Callable, Iterator, Sequence
+
+from PIL import Image
+
+from viewer.core.panorama import Light
+from viewer.core.pixels import Box, Pixels, pixel_bytes
+from viewer.core.projections import Size
+from viewer.core.tiles import TILE, Pyramid
+from viewer.sources.job import Job
+
+Strips = Callable[[int], Iterator[Pixels]]  # given the rows in each
+
+# Past this a whole texture and its mipmaps take more memory than tiles would save in time.
+WHOLE_PIXELS = 36_000_000
+
+
+def assemble(faces: Sequence[Strips], size: Size, deep: bool, job: Job) -> Pixels | Pyramid:
+    if len(faces) == 1 and size[0] * size[1] <= WHOLE_PIXELS and max(size) <= job.texture_limit():
+        # A mapping goes back to the system the moment it is dropped, which the allocator doesn't promise.
+        data = mmap.mmap(-1, size[0] * size[1] * pixel_bytes(deep))
+        for strip in faces[0](max(1, (1 << 18) // size[0])):
+            data.write(strip.data)
+            job.check()
+        return Pixels(size, memoryview(data), deep)
+
+    from viewer.sources.stored_pyramid import StoredPyramid
+
+    def counted(face: int) -> Iterator[Pixels]:
+        for row, strip in enumerate(faces[face](TILE)):
+            job.progress((face + row * TILE / size[1]) / len(faces))
+            yield strip
+
+    pyramid = StoredPyramid(size, len(faces), deep)
+    for face in range(len(faces)):
+        pyramid.add_face(face, counted(face))
+    return pyramid
+
+
+def fitted(pixels: Pixels, job: Job) -> Pixels | Pyramid:
+    """Pixels that are already in memory, tiled only if they must be."""
+    if max(pixels.size) <= job.texture_limit():
+        return pixels
+    width, height = pixels.size
+
+    def strips(rows: int) -> Iterator[Pixels]:
+        return (pixels.crop(Box(0, y, width, min(rows, height - y))) for y in range(0, height, rows))
+
+    return assemble([strips], pixels.size, pixels.deep, job)
+
+
+def thumbnail(pixels: Pixels, light: Light, longest: int = 512) -> Image.Image:
+    if pixels.deep:
+        from viewer.sources.linear import displayed
+
+        image = displayed(pixels, light, longest)
+    else:
+        image = Image.frombytes("RGB", pixels.size, pixels.data)  # type: ignore[arg-type]
+    scale = min(1.0, longest / max(pixels.size))
+    width, height = (max(1, round(side * scale)) for side in pixels.size)
+    return image.resize((width, height), Image.Resampling.BOX)

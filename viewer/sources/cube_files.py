@@ -1,0 +1,82 @@
+"""A cube from six files."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from viewer.core.errors import PanoramaError
+from viewer.core.layout import Layout
+from viewer.core.panorama import Item, Panorama
+from viewer.core.pixels import Box, Pixels
+from viewer.core.projections import Size
+from viewer.sources.assemble import assemble, thumbnail
+from viewer.sources.decoders import open_picture
+from viewer.sources.job import Job
+from viewer.sources.photo import Want
+from viewer.sources.picture import Picture
+
+_OPENGL_ORDER = (4, 0, 5, 1, 2, 3)  # files numbered +x −x +y −y +z −z
+
+
+def open_cube(
+    paths: Sequence[Path | None],
+    job: Job,
+    want: Want,
+    background: tuple[float, float, float] = (0, 0, 0),
+    numbered: bool = False,
+) -> Panorama:
+    """Faces are front, right, back, left, up, down. One that is None, or can't be opened, shows the background."""
+    notes: list[str] = []
+    pictures: list[Picture | None] = []
+    for path in paths:
+        try:
+            pictures.append(open_picture(path, job) if path else None)
+        except PanoramaError as error:
+            pictures.append(None)
+            notes.append(f"face {path.name if path else ''}: {error}")
+    present = [picture for picture in pictures if picture]
+    if not present:
+        raise PanoramaError(notes[0] if notes else "the cube has no faces")
+    first = present[0]
+    if any((picture.size, picture.deep) != (first.size, first.deep) for picture in present):
+        raise PanoramaError("the cube's faces differ in size or bit depth")
+    if first.size[0] != first.size[1]:
+        raise PanoramaError("the cube's faces are not square")
+    if numbered and len(present) == 6 and _in_opengl_order(present):
+        pictures = [pictures[index] for index in _OPENGL_ORDER]
+    light = first.light
+
+    def strips(face: int, rows: int) -> Iterator[Pixels]:
+        picture, pictures[face] = pictures[face], None  # so that only one face at a time stays decoded
+        if picture is None:
+            yield from _plain(first.size, rows, background, first.deep)
+            return
+        picture.light = light
+        yield from picture.strips(Box(0, 0, *picture.size), rows)
+        notes.extend(f"face {picture.path.name}: {note}" for note in picture.notes)
+
+    del present
+    pyramid = None
+    if want is not Want.FACTS:
+        pyramid = assemble([partial(strips, face) for face in range(6)], first.size, first.deep, job)
+    return Panorama(Item(first.path), first.size, first.size, Layout("cube"), pyramid, light=light, notes=tuple(notes))
+
+
+def _in_opengl_order(pictures: list[Picture]) -> bool:
+    from viewer.sources.cube_sheet import best_joining
+
+    faces = [thumbnail(picture.preview(), pictures[0].light, 128) for picture in pictures]
+    return best_joining([faces, [faces[index] for index in _OPENGL_ORDER]]) == 1
+
+
+def _plain(size: Size, rows: int, colour: tuple[float, float, float], deep: bool) -> Iterator[Pixels]:
+    pixel = bytes(round(255 * value) for value in colour)
+    if deep:
+        import numpy as np
+
+        from viewer.sources.linear import half_floats
+
+        pixel = bytes(half_floats(np.array([[list(pixel)]], np.uint16) * np.uint16(257), 0).data)
+    for y in range(0, size[1], rows):
+        height = min(rows, size[1] - y)
+        yield Pixels((size[0], height), memoryview(pixel * (size[0] * height)), deep)

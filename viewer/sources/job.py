@@ -1,0 +1,35 @@
+"""What a load is told, and how it reports back."""
+
+from collections.abc import Callable
+
+
+class Cancelled(BaseException):
+    """Not an Exception, so that no decoder's error handling swallows it."""
+
+
+class Job:
+    def __init__(
+        self,
+        texture_limit: Callable[[], int] = lambda: 16384,  # a callable: loading starts before there is a GL context
+        preview_pixels: int = 2048 * 1100,
+        forgiving: bool = False,  # show something else, with a note, rather than fail
+    ) -> None:
+        self.texture_limit, self.preview_pixels, self.forgiving = texture_limit, preview_pixels, forgiving
+        self.cancelled = False
+        self.listener: Callable[[float], None] = lambda share: None  # told the share that is done
+        self._start, self._end = 0.0, 1.0
+
+    def phase(self, start: float, end: float) -> None:
+        """Progress from now on fills this part of the whole."""
+        self._start, self._end = start, end
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
+
+    def report(self, share: float) -> None:
+        self.listener(self._start + (self._end - self._start) * min(share, 1.0))
+
+    def progress(self, share: float) -> None:
+        self.check()
+        self.report(share)

@@ -1,0 +1,91 @@
+"""From the paths a user gives to the items they stand for."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from viewer.core.errors import PanoramaError
+from viewer.core.formats import EXTENSIONS
+from viewer.core.panorama import Item
+from viewer.sources.cube_names import cube_item
+from viewer.sources.files import sniff
+from viewer.sources.job import Job
+
+_MOST_CONFIGS = 30  # more JSON files than this are sidecars, not tours
+
+
+def items_for(paths: Sequence[Path]) -> list[Item]:
+    """Six faces are one cube, and a folder is its tours, its cube or its pictures. An empty one stands for itself."""
+    if cube := _cube(paths):
+        return [cube]
+    return [item for path in paths for item in ((os.path.isdir(path) and _folder_items(path)) or [Item(path)])]
+
+
+def files_of(item: Item) -> list[Path]:
+    """The item's own files and, for a config, the pictures that any of its scenes names."""
+    with suppress(PanoramaError, OSError):
+        if sniff(item.path) == "JSON":
+            from viewer.sources.scenes import named_pictures
+
+            return [item.path, *named_pictures(item.path)]
+    return [item.path, *item.faces]
+
+
+def pictures_in(folder: Path) -> list[Path]:
+    return [folder / name for name in _names(folder) if os.path.splitext(name)[1].lower() in EXTENSIONS]
+
+
+def natural_key(name: str) -> tuple[list[str | int], str]:
+    """So that 2 comes before 10."""
+    stem, extension = os.path.splitext(name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", stem))], extension + name
+
+
+def _names(folder: Path) -> list[str]:
+    try:
+        with os.scandir(folder) as entries:
+            names = [entry.name for entry in entries if not entry.name.startswith(".") and not os.path.isdir(entry)]
+    except OSError:
+        return []
+    return sorted(names, key=natural_key)
+
+
+def _folder_items(folder: Path) -> list[Item]:
+    configs = [folder / name for name in _names(folder) if name.lower().endswith(".json")]
+    # The usual name counts even when the file is broken, so that its error is seen.
+    usual = [path for path in configs if path.name.lower() == "config.json" and _is_config(path) is not False]
+    tours = usual or [path for path in configs if len(configs) <= _MOST_CONFIGS and _is_config(path)]
+    if tours:
+        return [Item(path) for path in tours]
+    pictures = pictures_in(folder)
+    cube = _cube(pictures)
+    return [cube] if cube else [Item(path) for path in pictures]
+
+
+def _is_config(path: Path) -> bool | None:
+    """None when it is too broken to tell."""
+    from viewer.sources.config import Config, NotAConfig
+
+    try:
+        Config(path)
+    except NotAConfig:
+        return False
+    except PanoramaError:
+        return None
+    return True
+
+
+def _cube(paths: Sequence[Path]) -> Item | None:
+    """Six panoramas numbered 0 to 5 are no cube: faces are square."""
+    from viewer.sources.decoders import open_picture
+
+    cube = cube_item(paths)
+    for path in cube.faces if cube else ():
+        try:
+            width, height = open_picture(path, Job()).size
+        except Exception:  # opening the cube will report it
+            continue
+        return cube if width == height else None
+    return None

@@ -1,0 +1,48 @@
+"""What every decoder offers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+
+from viewer.core.panorama import Light
+from viewer.core.pixels import Box, Pixels
+from viewer.core.projections import Size
+from viewer.sources.exif import Exif
+from viewer.sources.job import Job
+
+CUT_SHORT = "the file is cut short or damaged; showing what it has"
+
+
+class Picture(ABC):
+    """A file whose header has been read. Sizes and pixels are upright, and colours are sRGB's."""
+
+    size: Size
+    deep = False
+
+    def __init__(self, path: Path, job: Job) -> None:
+        self.path, self.job = path, job
+        self.xmp: list[bytes] = []
+        self.exif = Exif()
+        self.notes: list[str] = []  # grows as decoding finds things
+
+    @cached_property
+    def light(self) -> Light:
+        """May be set, so that the faces of one cube share it."""
+        return self._measure()
+
+    def _measure(self) -> Light:
+        return Light()
+
+    @abstractmethod
+    def preview(self) -> Pixels:
+        """The whole picture in about `job.preview_pixels` or fewer, as quickly as the format allows."""
+
+    @abstractmethod
+    def strips(self, box: Box, rows: int) -> Iterator[Pixels]:
+        """Part of the picture at full size, top first."""
+
+    def shrink(self) -> int:
+        """The power of two by which the preview is smaller."""
+        return 1 << max(0, math.ceil(math.log2(math.prod(self.size) / self.job.preview_pixels) / 2))

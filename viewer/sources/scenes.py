@@ -1,0 +1,104 @@
+"""One scene of a Pannellum config to a panorama."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from viewer.core.errors import PanoramaError
+from viewer.core.layout import Layout
+from viewer.core.panorama import Item, Overrides, Panorama
+from viewer.core.pose import Pose
+from viewer.core.tour import Scene
+from viewer.sources.config import Config, Keys
+from viewer.sources.cube_files import open_cube
+from viewer.sources.job import Job
+from viewer.sources.numerals import number
+from viewer.sources.photo import Want, photo_stages
+from viewer.sources.references import locate, under
+from viewer.sources.scene_keys import is_true, read_angles, read_opening, read_scene
+
+_KINDS = {"equirectangular": "panorama", "cubemap": "cubeMap", "multires": "multiRes"}
+
+
+def tour_stages(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:
+    config = Config(item.path)
+    name, notes = (item.scene, []) if item.scene is not None else config.first_scene()
+    # A broken first scene shouldn't lock the user out of the whole tour.
+    others = [other for other in config.scenes if other != name] if job.forgiving and item.scene is None else []
+    failure = None
+    for candidate in (name, *others):
+        stages = _scene_stages(config, candidate, overrides, job, want, notes + ([str(failure)] if failure else []))
+        try:
+            yield next(stages)
+        except PanoramaError as error:
+            failure = failure or error
+            continue
+        yield from stages
+        return
+    raise PanoramaError(str(failure))
+
+
+def named_pictures(path: Path) -> list[Path]:
+    config, found = Config(path), []
+    for name in (None, *config.scenes):
+        with suppress(PanoramaError):
+            keys = config.keys(name)
+            faces = keys.get("cubeMap")
+            for address in (keys.get("panorama"), keys.get("preview"), *(faces if isinstance(faces, list) else ())):
+                if isinstance(address, str):
+                    found.append(locate(under(keys.get("basePath"), address), path.absolute().parent))
+    return found
+
+
+def _scene_stages(
+    config: Config, name: str | None, overrides: Overrides, job: Job, want: Want, notes: list[str]
+) -> Iterator[Panorama]:
+    keys = config.keys(name)
+    scene = read_scene(config, name, keys, notes)
+    pitch, roll, north = (number(keys.get(key)) for key in ("horizonPitch", "horizonRoll", "northOffset"))
+    try:
+        for panorama in _pictures(keys, scene, config.path.absolute().parent, overrides, job, want):
+            tagged, heading = panorama.pose, panorama.heading if north is None else north % 360
+            yield panorama._replace(
+                item=Item(config.path, name),
+                scene=scene,
+                opening=read_opening(keys),
+                pose=Pose(tagged.pitch if pitch is None else pitch, tagged.roll if roll is None else roll, True),
+                heading=0.0 if heading is None and is_true(keys.get("compass")) else heading,
+                notes=(*notes, *panorama.notes),
+            )
+            del panorama  # the preview's pixels needn't wait here for the full picture
+    except PanoramaError as error:
+        raise PanoramaError(str(error) if name is None else f'scene "{name}": {error}') from None
+
+
+def _pictures(keys: Keys, scene: Scene, folder: Path, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:
+    if is_true(keys.get("dynamic")):
+        raise PanoramaError("is a video; Equiview shows still pictures")
+    kind = keys.get("type") or next((kind for kind, key in _KINDS.items() if key in keys), "equirectangular")
+    if str(kind).lower() not in _KINDS:
+        raise PanoramaError(f'its type "{str(kind)[:40]}" is not equirectangular, cubemap or multires')
+    key = _KINDS[str(kind).lower()]
+    value, base = keys.get(key), keys.get("basePath")
+
+    if key == "panorama" and isinstance(value, str) and value:
+        path = locate(under(base, value), folder)
+        try:
+            yield from photo_stages(
+                path, overrides, job, want, read_angles(keys), not is_true(keys.get("ignoreGPanoXMP"))
+            )
+        except PanoramaError as error:
+            raise PanoramaError(f"{value[:200]}: {error}") from None
+    elif key == "cubeMap" and isinstance(value, list) and len(value) == 6:
+        named = (face if isinstance(face, str) and face != "null" else "" for face in value)
+        yield open_cube(
+            [locate(under(base, face), folder) if face else None for face in named], job, want, scene.background
+        )
+    elif key == "multiRes" and isinstance(value, dict):
+        from viewer.sources.multires import Multires
+
+        pyramid = Multires(value, base, folder, scene.background)
+        yield Panorama(Item(folder), pyramid.size, pyramid.size, Layout("cube"), pyramid)
+    else:
+        needs = {"panorama": "a file name", "cubeMap": "a list of six faces", "multiRes": "an object"}[key]
+        raise PanoramaError(f"its {key} must be {needs}")

@@ -1,0 +1,66 @@
+"""A pyramid built from strips of a picture, and kept in memory or in a scratch file."""
+
+import io
+import math
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import BinaryIO
+
+import numpy as np
+
+from viewer.core.pixels import Pixels, pixel_bytes
+from viewer.core.projections import Size
+from viewer.core.tiles import TILE, Pyramid, Tile
+from viewer.sources import linear
+from viewer.sources.files import scratch_file, writing_scratch
+
+IN_MEMORY_BYTES = 160 << 20
+
+
+class StoredPyramid(Pyramid):
+    def __init__(self, size: Size, faces: int, deep: bool) -> None:
+        super().__init__(size, faces, deep)
+        self._lock = threading.Lock()
+        self._offsets: dict[Tile, int] = {}
+        self._file: BinaryIO = io.BytesIO()
+        total = faces * pixel_bytes(deep) * sum(math.prod(self.level_size(level)) for level in range(self.top + 1))
+        if total > IN_MEMORY_BYTES:
+            self._file = scratch_file(total)
+
+    def __del__(self) -> None:
+        with suppress(OSError):  # closing flushes, which fails again on a full disk
+            self._file.close()
+
+    def add_face(self, face: int, strips: Iterable[Pixels]) -> None:
+        """Strips are a tile high. Only one row of tiles for each level is in memory at a time."""
+        waiting: list[linear.Array] = [None] * (self.top + 1)  # the upper half of a row of tiles
+        for first_row, strip in enumerate(strips):
+            samples, row = linear.array(strip), first_row
+            for level in range(self.top + 1):
+                self._write(samples, level, face, row)
+                if level == self.top:
+                    break
+                samples = linear.halved(samples)
+                if row % 2:
+                    samples = np.concatenate([waiting[level], samples])
+                elif row + 1 < self.grid(level)[1]:
+                    waiting[level] = samples
+                    break
+                row //= 2
+
+    def read(self, tile: Tile) -> Pixels | None:
+        if tile not in self._offsets:
+            return None
+        _, _, width, height = self.box(tile)
+        with self._lock:
+            self._file.seek(self._offsets[tile])
+            data = self._file.read(width * height * pixel_bytes(self.deep))
+        return Pixels((width, height), memoryview(data), self.deep)
+
+    def _write(self, samples: linear.Array, level: int, face: int, row: int) -> None:
+        with writing_scratch():
+            for column in range(self.grid(level)[0]):
+                self._offsets[Tile(level, face, column, row)] = self._file.tell()
+                self._file.write(linear.from_array(samples[:, column * TILE : (column + 1) * TILE]).data)
+            self._file.flush()
