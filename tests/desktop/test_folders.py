@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from viewer.desktop.folders import cache_folder, pictures_folder, state_folder
+from viewer.desktop.folders import pictures_folder, state_folder
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Linux's folders")
 
@@ -20,6 +20,6 @@ def test_pictures_may_have_another_name(home):
     assert pictures_folder() == home / "Bilder"
 
 
-def test_cache_and_state_are_not_created(home):
-    assert (cache_folder(), state_folder()) == (home / ".cache/equiview", home / ".local/state/equiview")
+def test_the_state_folder_is_not_created(home):
+    assert state_folder() == home / ".local/state/equiview"
     assert not list(home.iterdir())

@@ -5,7 +5,17 @@ from typing import NamedTuple
 
 from viewer.core.projections import Size
 
-LAYOUTS = ("auto", "equirectangular", "cylindrical", "flat", "stereo-tb", "stereo-sbs", "cube")
+LAYOUT_NAMES = {
+    "auto": "Automatic",
+    "equirectangular": "Equirectangular",
+    "cylindrical": "Cylindrical",
+    "flat": "Ordinary photo",
+    "stereo-tb": "Stereo, top and bottom",
+    "stereo-sbs": "Stereo, side by side",
+    "cube": "Cube map",
+}
+LAYOUTS = tuple(LAYOUT_NAMES)
+_CUBE_SHAPES = (4 / 3, 3 / 4, 6, 1 / 6, 3 / 2)
 
 # An ordinary photo stands far away, so that panning over it shows no perspective.
 FLAT_DEGREES = 12.0
@@ -47,6 +57,16 @@ class Layout(NamedTuple):
         if self.mapping == "cube":
             return size[0] / 2
         return max(size[0] / math.radians(self.haov), size[1] / math.radians(self.vaov) / 2)
+
+
+def near(size: Size, aspect: float) -> bool:
+    return abs(size[0] / size[1] / aspect - 1) <= 0.02
+
+
+def fitting_layouts(size: Size) -> list[str]:
+    """Those that a picture of this shape could have."""
+    cube = any(near(size, aspect) for aspect in _CUBE_SHAPES)
+    return ["auto", *["cube"] * cube, *(name for name in LAYOUTS if name not in ("auto", "cube"))]
 
 
 def cylinder(size: Size, radius: float, above: float | None = None, yaw: float = 0.0) -> Layout:

@@ -50,6 +50,10 @@ class Navigator:
         self._hfov_before_closer: float | None = None
 
     @property
+    def dragging(self) -> bool:
+        return self._cursor is not None
+
+    @property
     def moving(self) -> bool:
         turning = any(self._coast + self._keys + self._key_speed) or (self.spin and self._cursor is None)
         return bool(turning or self._zoom or self._glide)
@@ -64,8 +68,10 @@ class Navigator:
             self._advance_turn(elapsed)
 
     def jump(self, view: View) -> None:
+        """Held keys and a held mouse carry on from there."""
         self._stop()
         self.view, self._hfov_before_closer = view, None
+        self._grabbed = self._cursor and Camera(view, self.size).direction(self._cursor)
 
     def resize(self, size: Size) -> None:
         """Keep what was allowed, allowed: a partial picture goes on filling the window."""
@@ -101,7 +107,7 @@ class Navigator:
         span = max(now - first[0], 0.02)
         if coast and now - last[0] < REST_SECONDS and math.dist(first[1], last[1]) / span > FLICK_PIXELS:
             fastest = 6 * self.view.hfov
-            yaw, pitch = (clamp((last[axis] - first[axis]) / span, -fastest, fastest) for axis in (2, 3))
+            yaw, pitch = (clamp(turn / span, -fastest, fastest) for turn in (last[2] - first[2], last[3] - first[3]))
             self._coast = yaw, pitch
 
     def steer(self, right: float, up: float, now: float) -> None:
@@ -120,11 +126,6 @@ class Navigator:
 
     def glide(self, view: View, now: float) -> None:
         self.advance(now)
-        if view.projection != self.view.projection:
-            # All projections agree at the centre, so the same focal length there makes the switch gentle.
-            hfov = field_of_view(view.projection, Camera(self.view, self.size).focal, self.size[0])
-            widest = self.limits.hfov_range(view.projection, self.size)[1]
-            self.view = replace(self.view, projection=view.projection, hfov=min(hfov, max(widest, view.hfov)))
         self.jump(self.view)
         self._glide = _Glide(self.view, view, now)
 
@@ -146,7 +147,7 @@ class Navigator:
         self._hfov_before_closer = None if back else start
 
     def _stop(self) -> None:
-        self._coast = self._key_speed = (0.0, 0.0)
+        self._coast, self._key_speed = (0.0, 0.0), self._keys
         self._zoom = self._glide = None
 
     def _allowed_focal(self, focal: float) -> float:
@@ -210,10 +211,12 @@ class Navigator:
             return
         share = share * share * (3 - 2 * share)
         first, last = (Camera(view, self.size).focal for view in (start, end))
+        # Projections differ least when zoomed in, so change from one to the other at that end of the way.
+        projection = start.projection if first < last else end.projection
         self.view = View(
             start.yaw + wrap(end.yaw - start.yaw) * share,
             start.pitch + (end.pitch - start.pitch) * share,
             start.roll + wrap(end.roll - start.roll) * share,
-            field_of_view(end.projection, first * (last / first) ** share, self.size[0]),
-            end.projection,
+            field_of_view(projection, first * (last / first) ** share, self.size[0]),
+            projection,
         )

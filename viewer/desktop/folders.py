@@ -12,14 +12,6 @@ def state_folder() -> Path:
     return platformdirs.user_state_path("equiview", appauthor=False)
 
 
-def cache_folder() -> Path:
-    if chosen := _chosen("XDG_CACHE_HOME"):
-        return chosen / "equiview"
-    import platformdirs
-
-    return platformdirs.user_cache_path("equiview", appauthor=False)
-
-
 def pictures_folder() -> Path:
     """Where saved views go: the user's Pictures if there is such a folder, else their home."""
     import configparser

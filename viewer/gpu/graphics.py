@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Mapping
 from ctypes import c_int, c_uint, c_void_p
+from types import SimpleNamespace
 from typing import Any
 
 import moderngl
@@ -17,7 +18,7 @@ TEXTURE_BASE_LEVEL, TEXTURE_MAX_LEVEL = 0x813C, 0x813D
 RGB, UNSIGNED_BYTE, HALF_FLOAT, SRGB8_ALPHA8, RGBA16F = 0x1907, 0x1401, 0x140B, 0x8C43, 0x881A
 FRAMEBUFFER, FRAMEBUFFER_SRGB, COLOR_ATTACHMENT0, UNPACK_ALIGNMENT = 0x8D40, 0x8DB9, 0x8CE0, 0x0CF5
 
-_SIGNATURES = {
+_SIGNATURES: dict[str, list[Any]] = {
     "glTexImage2D": [c_uint, *[c_int] * 5, c_uint, c_uint, c_void_p],
     "glTexImage3D": [c_uint, *[c_int] * 6, c_uint, c_uint, c_void_p],
     "glTexSubImage2D": [c_uint, *[c_int] * 5, c_uint, c_uint, c_void_p],
@@ -65,6 +66,13 @@ class Graphics:
             if isinstance(uniform, moderngl.Uniform):
                 uniform.value = value
         array.render(moderngl.TRIANGLE_STRIP, vertices=4 if vertex == "sprite.vert" else 3)
+
+
+def window_graphics(address: Callable[[str], int], texture_limit: int = 0) -> Graphics:
+    """For the context that is current."""
+    loader: Any = SimpleNamespace(load_opengl_function=lambda name: address(name) or 0, release=lambda: None)
+    moderngl.init_context(loader)
+    return Graphics(moderngl.get_context(), address, texture_limit)
 
 
 def shader_source(name: str, defines: tuple[str, ...] = ()) -> str:

@@ -16,11 +16,11 @@ def offscreen_graphics(texture_limit: int = 0) -> Graphics:
     for backend, settings in _backends():
         try:
             loader = backend()(mode="standalone", glversion=330, **settings)
-            context = moderngl.create_context(330, standalone=True, context=loader)  # type: ignore[arg-type]
+            context = moderngl.create_context(330, standalone=True, context=loader)
         except Exception:  # glcontext raises nothing more exact
             continue
         graphics = Graphics(context, loader.load_opengl_function, texture_limit)
-        context.__exit__(None, None, None)
+        loader.__exit__(None, None, None)
         return graphics
     remedy = "update the graphics driver"
     if sys.platform == "linux":

@@ -96,6 +96,10 @@ class TilePool:
             self._keep(tile, self._pyramid.read(tile))
         return True
 
+    @property
+    def satisfied(self) -> bool:
+        return all(tile in self._layers or tile in self._failed for tile in self._wanted)
+
     def receive(self) -> bool:
         """Upload one tile that was read in the background, if there is one."""
         read = self._reader.take() if self._reader else None

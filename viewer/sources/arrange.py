@@ -4,14 +4,14 @@ import math
 from typing import NamedTuple
 
 from viewer.core.errors import PanoramaError
-from viewer.core.layout import Layout, cylinder, flat
+from viewer.core.layout import Layout, cylinder, flat, near
 from viewer.core.panorama import Overrides
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
 from viewer.core.view import clamp
 from viewer.sources.crop import place, same_shape
 from viewer.sources.gpano import GPano
-from viewer.sources.guess import Thumbnail, band, ends_join, guess, halves_alike, near, sweep
+from viewer.sources.guess import Thumbnail, band, ends_join, guess, halves_alike, sweep
 
 
 class Arrangement(NamedTuple):

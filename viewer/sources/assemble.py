@@ -57,7 +57,7 @@ def thumbnail(pixels: Pixels, light: Light, longest: int = 512) -> Image.Image:
 
         image = displayed(pixels, light, longest)
     else:
-        image = Image.frombytes("RGB", pixels.size, pixels.data)  # type: ignore[arg-type]
+        image = Image.frombytes("RGB", pixels.size, pixels.data)
     scale = min(1.0, longest / max(pixels.size))
     width, height = (max(1, round(side * scale)) for side in pixels.size)
     return image.resize((width, height), Image.Resampling.BOX)

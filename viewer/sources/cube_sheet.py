@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from PIL import Image
 
+from viewer.core.layout import near
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
 from viewer.core.tiles import FACES
-from viewer.sources.guess import Thumbnail, difference, near
+from viewer.sources.guess import Thumbnail, difference
 
 # Row by row; "." is an empty cell, and "B" a back face stored upside down. The first of each is the default.
 _STRIPS = ("frblud", "rludfb", "lfrbud", "rludbf", "fblrud", "fbudrl")

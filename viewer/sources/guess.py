@@ -5,16 +5,12 @@ from collections.abc import Callable
 
 from PIL import Image
 
-from viewer.core.layout import Layout, cylinder, flat
+from viewer.core.layout import Layout, cylinder, flat, near
 from viewer.core.projections import Size
 
 Thumbnail = Callable[[], Image.Image]  # made only if needed: a 2:1 picture needs none
 
 USUAL_FOCAL = 28.0  # mm; a phone's main camera, in 35 mm terms
-
-
-def near(size: Size, aspect: float) -> bool:
-    return abs(size[0] / size[1] / aspect - 1) <= 0.02
 
 
 def difference(first: Image.Image, second: Image.Image) -> float:

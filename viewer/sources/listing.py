@@ -2,6 +2,7 @@
 
 import os
 import re
+from bisect import insort
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ from viewer.core.errors import PanoramaError
 from viewer.core.formats import EXTENSIONS
 from viewer.core.panorama import Item
 from viewer.sources.cube_names import cube_item
+from viewer.sources.decoders import open_picture
 from viewer.sources.files import sniff
 from viewer.sources.job import Job
 
@@ -33,8 +35,11 @@ def files_of(item: Item) -> list[Path]:
     return [item.path, *item.faces]
 
 
-def pictures_in(folder: Path) -> list[Path]:
-    return [folder / name for name in _names(folder) if os.path.splitext(name)[1].lower() in EXTENSIONS]
+def folder_of(item: Item) -> list[Item]:
+    """The pictures beside an item, with it among them whatever its name."""
+    paths = [path for path in _pictures_in(item.path.parent) if path.name != item.path.name]
+    insort(paths, item.path, key=lambda path: natural_key(path.name))
+    return [Item(path) for path in paths]
 
 
 def natural_key(name: str) -> tuple[list[str | int], str]:
@@ -52,6 +57,10 @@ def _names(folder: Path) -> list[str]:
     return sorted(names, key=natural_key)
 
 
+def _pictures_in(folder: Path) -> list[Path]:
+    return [folder / name for name in _names(folder) if os.path.splitext(name)[1].lower() in EXTENSIONS]
+
+
 def _folder_items(folder: Path) -> list[Item]:
     configs = [folder / name for name in _names(folder) if name.lower().endswith(".json")]
     # The usual name counts even when the file is broken, so that its error is seen.
@@ -59,7 +68,7 @@ def _folder_items(folder: Path) -> list[Item]:
     tours = usual or [path for path in configs if len(configs) <= _MOST_CONFIGS and _is_config(path)]
     if tours:
         return [Item(path) for path in tours]
-    pictures = pictures_in(folder)
+    pictures = _pictures_in(folder)
     cube = _cube(pictures)
     return [cube] if cube else [Item(path) for path in pictures]
 
@@ -79,8 +88,6 @@ def _is_config(path: Path) -> bool | None:
 
 def _cube(paths: Sequence[Path]) -> Item | None:
     """Six panoramas numbered 0 to 5 are no cube: faces are square."""
-    from viewer.sources.decoders import open_picture
-
     cube = cube_item(paths)
     for path in cube.faces if cube else ():
         try:

@@ -11,7 +11,7 @@ from viewer.sources.photo import Want, photo_stages
 
 
 def stages(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:
-    """Ever better versions; the last is final. Every failure is a PanoramaError of one line, without the file's name."""
+    """Ever better versions; the last is final. Any failure is a one-line PanoramaError, without the file's name."""
     try:
         for panorama in _stages(item, overrides, job, want):
             notes = tuple(map(printable, panorama.notes))

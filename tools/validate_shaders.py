@@ -1,0 +1,40 @@
+"""Run glslangValidator on every shader, in every variant that the renderer can ask for."""
+
+import itertools
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from viewer.core.projections import PROJECTIONS
+from viewer.gpu.graphics import shader_source
+from viewer.resources import resource
+
+_PLACES = [
+    [f"PROJECTION {name.upper()}" for name in PROJECTIONS],
+    [f"LAYOUT {name}" for name in ("SPHERE", "BAND", "CYLINDER", "PLANE", "CUBE")],
+]
+_VARIANTS = {"wanted.frag": _PLACES, "panorama.frag": [*_PLACES, ["", "FINE"], ["", "TILED"], ["", "DEEP"]]}
+
+
+def main() -> int:
+    if not shutil.which("glslangValidator"):
+        print("glslangValidator is missing: install glslang (glslang-tools on Debian and Ubuntu)")
+        return 1
+    with tempfile.TemporaryDirectory() as folder:
+        files = []
+        for shader in sorted(path for path in resource("shaders", "").iterdir() if path.suffix in (".vert", ".frag")):
+            for choice in itertools.product(*_VARIANTS.get(shader.name, [])):
+                defines = tuple(filter(None, choice))
+                if "LAYOUT CUBE" in defines and shader.name == "panorama.frag" and "TILED" not in defines:
+                    continue  # cubes are always tiled
+                files.append("-".join([*(define.split()[-1] for define in defines), shader.name]))
+                Path(folder, files[-1]).write_text(shader_source(shader.name, defines), encoding="utf-8")
+        result = subprocess.run(["glslangValidator", *files], cwd=folder, capture_output=True, text=True)
+    print(result.stdout if result.returncode else f"{len(files)} shader variants are valid GLSL")
+    return result.returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main())

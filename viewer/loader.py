@@ -1,0 +1,98 @@
+"""Work off the main thread. Results and errors travel back as values, and are handled on the main thread."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from typing import TypeVar
+
+from viewer.core.errors import PanoramaError
+from viewer.sources.job import Cancelled, Job
+
+Value = TypeVar("Value")
+
+
+class Mailbox:
+    def __init__(self) -> None:
+        self.wake: Callable[[], None] = lambda: None  # set once there is a window
+        self._letters: deque[Callable[[], None]] = deque()
+
+    def post(self, letter: Callable[[], None]) -> None:
+        self._letters.append(letter)
+        self.wake()
+
+    def deliver(self) -> None:
+        while self._letters:
+            self._letters.popleft()()
+
+    def background(self, work: Callable[[], Value], then: Callable[[Value | PanoramaError], None]) -> threading.Thread:
+        def run() -> None:
+            try:
+                self.post(partial(then, work()))
+            except PanoramaError as error:
+                self.post(partial(then, error))
+            except (OSError, MemoryError) as error:
+                self.post(partial(then, PanoramaError(str(error) or "there is not enough memory")))
+
+        thread = threading.Thread(target=run, daemon=True)
+        thread.start()
+        return thread
+
+
+class Loader:
+    """One piece of work at a time; the latest request wins."""
+
+    def __init__(self, mailbox: Mailbox) -> None:
+        self._mailbox = mailbox
+        self._job: Job | None = None
+        # Some decoders can't be interrupted. The next file needn't wait for one, but a held key mustn't pile them up.
+        self._running = threading.Semaphore(2)
+        self.share = self.since = 0.0
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def start(
+        self,
+        job: Job,
+        work: Callable[[Job], Iterator[Value]],
+        receive: Callable[[Value], None],
+        then: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.cancel()
+        self._job, self.share, self.since = job, 0.0, time.perf_counter()
+
+        def listen(share: float) -> None:
+            if job is self._job:
+                self.share = max(self.share, share)
+
+        def hand_over(value: Value) -> None:
+            if job is self._job:
+                receive(value)
+
+        def finish() -> None:
+            if job is self._job:
+                self._job = None
+                then()
+
+        def run() -> None:
+            try:
+                with self._running, suppress(Cancelled):
+                    job.check()
+                    for value in work(job):
+                        self._mailbox.post(partial(hand_over, value))
+                        del value
+                        job.check()
+            finally:
+                self._mailbox.post(finish)
+
+        job.listener = listen
+        threading.Thread(target=run, name="loader", daemon=True).start()
+
+    def cancel(self) -> None:
+        if self._job:
+            self._job.cancelled = True
+        self._job = None

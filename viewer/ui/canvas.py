@@ -1,0 +1,59 @@
+"""One frame's sprites, and where they can be clicked."""
+
+from viewer.core.pixels import Box
+from viewer.core.projections import Point
+from viewer.core.sprite import Bitmap, Sprite
+from viewer.ui.controls import Command, Target
+from viewer.ui.status import Status
+
+MARGIN = 14
+FRAME = 1 / 60
+
+
+class Canvas:
+    def __init__(self, status: Status, now: float) -> None:
+        self.status, self.now = status, now
+        self.width, self.height = status.size
+        # In a small window the panels shrink, down to the least that can be read.
+        roomy = min(self.width / 440, self.height / 300) / status.scale
+        self.scale = status.scale * round(max(0.8, min(1.0, roomy)), 1)
+        self.sprites: list[Sprite] = []
+        self.next_change: float | None = None  # seconds until the same status would look different
+        self._targets: list[tuple[Box, Target]] = []
+
+    def px(self, units: float) -> int:
+        return round(units * self.scale)
+
+    def put(self, bitmap: Bitmap, x: float, y: float, opacity: float = 1.0, turn: float = 0.0) -> Box:
+        if opacity > 0:
+            self.sprites.append(Sprite(bitmap, round(x), round(y), opacity, turn))
+        return Box(round(x), round(y), *bitmap.size)
+
+    def put_centred(self, bitmap: Bitmap, middle: float, y: float, opacity: float = 1.0) -> Box:
+        """Moved aside if it would stick out of the window."""
+        x = max(self.px(4), min(middle - bitmap.size[0] / 2, self.width - bitmap.size[0] - self.px(4)))
+        return self.put(bitmap, x, y, opacity)
+
+    def target(self, box: Box, action: str = "", *arguments: float, wheel: str = "") -> None:
+        self._targets.append((box, Target(Command(action, arguments) if action else None, wheel)))
+
+    def target_at(self, point: Point) -> Target | None:
+        return next((target for box, target in reversed(self._targets) if _inside(box, point)), None)
+
+    def hovered(self, box: Box) -> bool:
+        pointer = self.status.pointer
+        return pointer is not None and not {"dragging", "levelling"} & self.status.active and _inside(box, pointer)
+
+    def wake_in(self, seconds: float) -> None:
+        self.next_change = seconds if self.next_change is None else min(self.next_change, seconds)
+
+    def fading(self, until: float, seconds: float = 0.3) -> float:
+        """The opacity of something that fades out by `until`."""
+        left = until - self.now
+        if left > 0:
+            self.wake_in(max(FRAME, left - seconds))
+        return max(0.0, min(1.0, left / seconds))
+
+
+def _inside(box: Box, point: Point) -> bool:
+    return 0 <= point[0] - box.x < box.width and 0 <= point[1] - box.y < box.height

@@ -1,0 +1,291 @@
+"""The window: the only user of glfw. Its callbacks only queue."""
+
+import ctypes
+import os
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from viewer.core.errors import PanoramaError
+from viewer.core.projections import Size
+from viewer.core.text import printable
+from viewer.ui.events import Clicked, Dropped, Event, Key, Moved, Notice, Scrolled, Typed
+
+USUAL_SIZE = (1280, 720)
+SMALLEST = (240, 160)
+
+
+def _name_library() -> None:
+    """Left to itself, glfw starts a process for each library it finds. Its Wayland build can crash during a drop."""
+    spec = find_spec("glfw")
+    if sys.platform == "linux" and spec and spec.origin:
+        wayland = os.environ.get("WAYLAND_DISPLAY") and not os.environ.get("DISPLAY")
+        library = Path(spec.origin).with_name("wayland" if wayland else "x11") / "libglfw.so"
+        if library.exists():
+            os.environ.setdefault("PYGLFW_LIBRARY", str(library))
+
+
+_name_library()
+import glfw  # noqa: E402
+
+_NAMES = {
+    **{
+        getattr(glfw, f"KEY_{name.upper().replace(' ', '_')}"): name for name in ("Page Up", "Page Down", "Home", "Tab")
+    },
+    **{getattr(glfw, f"KEY_{name.upper()}"): name for name in ("Space", "Enter", "Backspace", "F1", "F11", "0")},
+    glfw.KEY_ESCAPE: "Esc",
+    glfw.KEY_KP_ENTER: "Enter",
+}
+_PLACES = {getattr(glfw, f"KEY_{name.upper()}"): name for name in ("W", "A", "S", "D", "Up", "Down", "Left", "Right")}
+_COMMAND = glfw.MOD_SUPER if sys.platform == "darwin" else glfw.MOD_CONTROL
+_DROP = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int, ctypes.POINTER(ctypes.c_char_p))
+
+
+class Metrics(NamedTuple):
+    size: Size  # of the picture, in pixels
+    scale: float  # pixels for each unit that the panels are measured in
+
+
+class Window:
+    def __init__(self, exact_size: Size | None, usual_size: Size | None, fullscreen: bool) -> None:
+        """`exact_size` is in pixels; `usual_size` grows with the monitor's scale."""
+        self.on_resizing: Callable[[], object] = lambda: None
+        self._events: list[Event] = []
+        self._error = ""
+        self._waiting = False
+        self._closing = threading.Lock()
+        self._cursors: dict[str, Any] = {}
+        self._cursor = "arrow"
+        self._title = ""
+        glfw.set_error_callback(self._on_error)
+        if not glfw.init():
+            raise PanoramaError(
+                f"there is no display to open a window on ({self._error}); "
+                "run it from a desktop, or use -o FILE to render without one"
+            )
+        self._handle = self._create(exact_size, usual_size or USUAL_SIZE, fullscreen)
+        glfw.make_context_current(self._handle)
+        glfw.swap_interval(1)
+        self._listen()
+
+    address = staticmethod(glfw.get_proc_address)
+
+    @property
+    def metrics(self) -> Metrics:
+        width, height = glfw.get_framebuffer_size(self._handle)
+        return Metrics((max(1, width), max(1, height)), glfw.get_window_content_scale(self._handle)[0] or 1.0)
+
+    @property
+    def refresh_rate(self) -> float:
+        monitor = self._monitor()
+        return float((monitor and glfw.get_video_mode(monitor).refresh_rate) or 60)
+
+    @property
+    def largest(self) -> Size:
+        """About the most pixels that this window can come to have."""
+        ratio = self._pixels_per_unit()
+        sizes = [glfw.get_video_mode(monitor).size for monitor in glfw.get_monitors()]
+        return max([self.metrics.size, *((round(width * ratio), round(height * ratio)) for width, height in sizes)])
+
+    @property
+    def closing(self) -> bool:
+        return bool(glfw.window_should_close(self._handle))
+
+    @property
+    def hidden(self) -> bool:
+        return bool(glfw.get_window_attrib(self._handle, glfw.ICONIFIED))
+
+    @property
+    def fullscreen(self) -> bool:
+        return bool(glfw.get_window_monitor(self._handle))
+
+    @property
+    def own_size(self) -> Size | None:
+        """The size worth remembering, without the monitor's scale; None while it fills the screen."""
+        if self.fullscreen or self.hidden or glfw.get_window_attrib(self._handle, glfw.MAXIMIZED):
+            return None
+        (width, height), scale = self.metrics
+        return round(width / scale), round(height / scale)
+
+    def wait(self, seconds: float | None) -> list[Event]:
+        self._waiting = True
+        if seconds is None:
+            glfw.wait_events()
+        elif seconds > 0:
+            glfw.wait_events_timeout(seconds)
+        else:
+            glfw.poll_events()
+        self._waiting = False
+        events, self._events = self._events, []
+        return events
+
+    def wake(self) -> None:
+        """From any thread."""
+        with self._closing:
+            if self._handle:
+                glfw.post_empty_event()
+
+    def present(self) -> None:
+        glfw.swap_buffers(self._handle)
+
+    def ask_to_close(self) -> None:
+        glfw.set_window_should_close(self._handle, True)
+
+    def close(self) -> None:
+        with self._closing:
+            self._handle = None
+            glfw.terminate()
+
+    def set_title(self, title: str) -> None:
+        if title != self._title:
+            self._title = title
+            glfw.set_window_title(self._handle, printable(title))
+
+    def set_icon(self, size: Size, rgba: bytes) -> None:
+        rows = [[rgba[at : at + 4] for at in range(y * size[0] * 4, (y + 1) * size[0] * 4, 4)] for y in range(size[1])]
+        glfw.set_window_icon(self._handle, 1, [(*size, rows)])
+
+    def set_cursor(self, shape: str) -> None:
+        """One of arrow, hand and none."""
+        if shape != self._cursor:
+            self._cursor = shape
+            if shape == "hand" and shape not in self._cursors:
+                self._cursors[shape] = glfw.create_standard_cursor(glfw.HAND_CURSOR)
+            glfw.set_cursor(self._handle, self._cursors.get(shape))
+            glfw.set_input_mode(
+                self._handle, glfw.CURSOR, glfw.CURSOR_HIDDEN if shape == "none" else glfw.CURSOR_NORMAL
+            )
+
+    def copy(self, text: str) -> None:
+        glfw.set_clipboard_string(self._handle, text)
+
+    def set_fullscreen(self, on: bool) -> None:
+        monitor = self._monitor()
+        if on and monitor and not self.fullscreen:
+            self._windowed = *glfw.get_window_pos(self._handle), *glfw.get_window_size(self._handle)
+            mode = glfw.get_video_mode(monitor)
+            glfw.set_window_monitor(self._handle, monitor, 0, 0, *mode.size, mode.refresh_rate)
+        elif not on and self.fullscreen:
+            glfw.set_window_monitor(self._handle, None, *self._windowed, glfw.DONT_CARE)
+        glfw.swap_interval(1)
+
+    def reset_size(self) -> None:
+        self.set_fullscreen(False)
+        glfw.restore_window(self._handle)
+        factor = self.metrics.scale / self._pixels_per_unit()
+        glfw.set_window_size(self._handle, *(round(side * factor) for side in USUAL_SIZE))
+
+    def _create(self, exact_size: Size | None, usual_size: Size, fullscreen: bool) -> Any:
+        for hint, value in (
+            (glfw.CONTEXT_VERSION_MAJOR, 3),
+            (glfw.CONTEXT_VERSION_MINOR, 3),
+            (glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE),
+            (glfw.OPENGL_FORWARD_COMPAT, True),
+            (glfw.DEPTH_BITS, 0),
+            (glfw.STENCIL_BITS, 0),
+            (glfw.AUTO_ICONIFY, False),
+            (glfw.SCALE_TO_MONITOR, exact_size is None),
+        ):
+            glfw.window_hint(hint, value)
+        for hint in (glfw.X11_CLASS_NAME, glfw.X11_INSTANCE_NAME, glfw.WAYLAND_APP_ID):
+            glfw.window_hint_string(hint, "equiview")
+        monitor = glfw.get_primary_monitor()
+        size, place, factor = exact_size or usual_size, (60, 60), 1.0
+        if monitor and not exact_size:
+            left, top, *room = glfw.get_monitor_workarea(monitor)
+            if glfw.get_platform() in (glfw.PLATFORM_X11, glfw.PLATFORM_WIN32):
+                factor = glfw.get_monitor_content_scale(monitor)[0] or 1.0
+            width, height = (
+                max(low, min(side, int(most / factor))) for low, side, most in zip(SMALLEST, size, room, strict=True)
+            )
+            size, place = (width, height), (left + 60, top + 60)
+        self._windowed = *place, round(size[0] * factor), round(size[1] * factor)
+        if fullscreen and monitor:
+            handle = glfw.create_window(*glfw.get_video_mode(monitor).size, "Equiview", monitor, None)
+        else:
+            handle = glfw.create_window(*size, "Equiview", None, None)
+        if not handle:
+            glfw.terminate()
+            remedy = " (Debian and Ubuntu: apt install libgl1 libgl1-mesa-dri)" if sys.platform == "linux" else ""
+            raise PanoramaError(
+                f"OpenGL 3.3 is not available ({self._error}); install or update the graphics driver{remedy}"
+            )
+        self._handle = handle
+        if exact_size and not fullscreen and (ratio := self._pixels_per_unit()) != 1:
+            glfw.set_window_size(handle, round(exact_size[0] / ratio), round(exact_size[1] / ratio))
+        if not exact_size:
+            glfw.set_window_size_limits(handle, *SMALLEST, glfw.DONT_CARE, glfw.DONT_CARE)
+        return handle
+
+    def _listen(self) -> None:
+        handle = self._handle
+        glfw.set_cursor_pos_callback(handle, lambda _, x, y: self._events.append(Moved(*self._moved_to(x, y))))
+        glfw.set_mouse_button_callback(handle, self._on_button)
+        glfw.set_scroll_callback(handle, self._on_scroll)
+        glfw.set_key_callback(handle, self._on_key)
+        glfw.set_char_callback(handle, lambda _, code: self._events.append(Typed(chr(code))))
+        glfw.set_window_focus_callback(handle, lambda _, focused: self._notice("unfocused", not focused))
+        glfw.set_cursor_enter_callback(handle, lambda _, inside: self._notice("left", not inside))
+        glfw.set_window_refresh_callback(handle, self._on_refresh)
+        self._moved_to(*glfw.get_cursor_pos(handle))
+        # The binding's own callback raises on a name that isn't UTF-8, and loses the whole drop.
+        self._drop = _DROP(self._on_drop)
+        setter = ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, _DROP)(("glfwSetDropCallback", glfw._glfw))
+        setter(ctypes.cast(handle, ctypes.c_void_p), self._drop)
+
+    def _monitor(self) -> Any:
+        """The one that the window's middle is on."""
+        (x, y), (width, height) = glfw.get_window_pos(self._handle), glfw.get_window_size(self._handle)
+        for monitor in glfw.get_monitors():
+            (left, top), size = glfw.get_monitor_pos(monitor), glfw.get_video_mode(monitor).size
+            if 0 <= x + width / 2 - left < size.width and 0 <= y + height / 2 - top < size.height:
+                return monitor
+        return glfw.get_primary_monitor()
+
+    def _pixels_per_unit(self) -> float:
+        """macOS and Wayland count the window and the pointer in units larger than pixels."""
+        if glfw.get_platform() in (glfw.PLATFORM_X11, glfw.PLATFORM_WIN32):
+            return 1.0
+        return float(self.metrics.size[0] / max(1, glfw.get_window_size(self._handle)[0]))
+
+    def _moved_to(self, x: float, y: float) -> tuple[float, float]:
+        ratio = self._pixels_per_unit()
+        self._pointer = x * ratio, y * ratio
+        return self._pointer
+
+    def _notice(self, what: str, happened: bool) -> None:
+        if happened:
+            self._events.append(Notice(what))
+
+    def _on_error(self, code: int, description: bytes | str) -> None:
+        self._error = description.decode(errors="replace") if isinstance(description, bytes) else description
+
+    def _on_scroll(self, _: Any, sideways: float, amount: float) -> None:
+        self._events.append(Scrolled(*self._pointer, amount))
+
+    def _on_button(self, _: Any, button: int, action: int, mods: int) -> None:
+        if button == glfw.MOUSE_BUTTON_LEFT:
+            self._events.append(Clicked(*self._pointer, action == glfw.PRESS, bool(mods & glfw.MOD_SHIFT)))
+
+    def _on_key(self, _: Any, key: int, scancode: int, action: int, mods: int) -> None:
+        name = _NAMES.get(key, "")
+        if not name and key > 0:
+            with suppress(UnicodeError):
+                name = (glfw.get_key_name(key, scancode) or "").upper()
+            if not name.isascii() and glfw.KEY_A <= key <= glfw.KEY_Z:
+                name = chr(key)  # on a Cyrillic or Greek layout, the Latin letter in that place
+        held = {"Ctrl+": mods & _COMMAND, "Alt+": mods & glfw.MOD_ALT, "Shift+": mods & glfw.MOD_SHIFT}
+        chord = "".join(prefix for prefix, on in held.items() if on) + name
+        self._events.append(Key(chord, _PLACES.get(key, ""), action != glfw.RELEASE, action == glfw.REPEAT))
+
+    def _on_drop(self, _: Any, count: int, names: Any) -> None:
+        self._events.append(Dropped([Path(os.fsdecode(names[index])) for index in range(count)]))
+
+    def _on_refresh(self, _: Any) -> None:
+        self._events.append(Notice("exposed"))
+        if self._waiting and sys.platform != "linux":  # there, dragging the window's edge never returns from waiting
+            self.on_resizing()
