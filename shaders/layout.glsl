@@ -45,11 +45,17 @@ Spot place(vec2 p) {
 
 // How many texels one image pixel spans, along each of the picture's axes.
 vec2 footprint(Spot spot) {
-    // Far outside the picture a tangent grows so fast that its edge would seem near.
-    vec2 uv = clamp(spot.uv, vec2(-circle, -1.0), vec2(circle, 2.0));
-    vec2 du = vec2(dFdx(uv.x), dFdy(uv.x));
-    du -= circle * round(du / circle);  // the jump at the seam is no distance
-    return vec2(length(du), length(vec2(dFdx(uv.y), dFdy(uv.y)))) * size / spacing;
+    vec2 uv = spot.uv;
+#if LAYOUT == SPHERE
+    const float turn = 1.0;
+#else
+    float turn = circle;
+    uv = clamp(uv, vec2(-turn, -1.0), vec2(turn, 2.0));  // far out, a tangent grows so fast that the edge seems near
+#endif
+    vec2 dx = dFdx(uv), dy = dFdy(uv);
+    dx.x -= turn * round(dx.x / turn);  // the jump at the seam is no distance
+    dy.x -= turn * round(dy.x / turn);
+    return sqrt(dx * dx + dy * dy) * size / spacing;
 }
 
 // How much of a sample, `span` texels across, lies on the picture.

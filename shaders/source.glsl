@@ -11,7 +11,7 @@ int restingLevel(vec2 span) {
 // One sample has to stand for the whole footprint, so it needs a coarser level.
 float movingLevel(vec2 span) {
     float width = min(max(span.x, span.y), 2.0 * min(span.x, span.y)) * spacing;
-    return clamp(log2(max(width, 1.0)) - 0.2, 0.0, float(top));
+    return min(log2(max(width, 1.0)), float(top));
 }
 
 #ifdef TILED

@@ -3,14 +3,15 @@
 import operator
 import os
 import threading
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from viewer.core import view as core
 from viewer.core.errors import PanoramaError
 from viewer.core.options import MAX_OUTPUT_PIXELS, Options
 from viewer.core.panorama import Overrides, Panorama
 from viewer.core.text import printable
-from viewer.core.view import View
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -22,6 +23,20 @@ __all__ = ["PanoramaError", "View", "load", "render", "show"]
 _GUARANTEED_TEXTURE = 8192  # the GL context comes later, if at all, and every driver of the last 15 years has this
 _exporter: "Exporter | None" = None
 _lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class View:
+    """Where to look, in degrees. Yaw is positive to the right, pitch upward, and hfov spans the width."""
+
+    yaw: float = 0.0
+    pitch: float = 0.0
+    roll: float = 0.0
+    hfov: float = 100.0
+    projection: str = "rectilinear"
+
+    def __post_init__(self) -> None:
+        core.View(*astuple(self)).check()
 
 
 def load(path: str | os.PathLike[str]) -> Panorama:
@@ -52,9 +67,10 @@ def render(panorama: Panorama, view: View | None = None, size: tuple[int, int] =
     if min(width, height) < 1 or width * height > MAX_OUTPUT_PIXELS:
         raise ValueError(f"size must be at least 1×1 and at most {MAX_OUTPUT_PIXELS:,} pixels")
     size = width, height
+    chosen = opening_view(panorama, size) if view is None else core.View(*astuple(view))
     with _lock:
         _exporter = _exporter or Exporter()
-        return _exporter.render(panorama, shoot(panorama, view or opening_view(panorama, size), size))
+        return _exporter.render(panorama, shoot(panorama, chosen, size))
 
 
 def show(path: str | os.PathLike[str] | None = None) -> None:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from viewer.ui.hud import Hud
 
 _SHORTEST_FRAME = 1 / 360  # for drivers that don't wait for the display
+_BLANK_SECONDS = 0.1  # a picture that is nearly there shouldn't wait for an empty frame to be drawn
 _PATIENCE_SECONDS = 0.5  # how long a first picture may keep the panels waiting
 _ICON = (64, 64)
 
@@ -75,8 +76,11 @@ class App:
 
     def _turn(self, timeout: float | None) -> float | None:
         """Returns how long to wait for the next event; None is for ever."""
+        began = time.perf_counter()
         events = self._window.wait(timeout)
         now = time.perf_counter()
+        if timeout != 0 and now - began > 0.004:
+            self._screen.paused()
         self._controls.advance(now)
         for event in events:
             if isinstance(event, Dropped):
@@ -98,16 +102,24 @@ class App:
                 self._gallery.step(1)
         if self._window.hidden:
             return 0.0 if self._stage.work_on_save(loader.busy) else None
+        if not (viewing or self._stage.failure):
+            if self._gallery.news:
+                self._work(False, now)
+                return 0.0
+            if now < self._began + _BLANK_SECONDS:
+                return self._began + _BLANK_SECONDS - now
 
         drew = self._draw(now)
         moving = bool(viewing and viewing.navigator.moving)
         waits = [self._canvas.next_change if self._canvas else None, self._work(moving, now), self._ask_for_hud(now)]
+        if self._gallery.news and self._screen.pictures.ready:
+            waits.append(0.0)
         if moving or (viewing and viewing.slideshow):
             waits.append(max(0.0, now + _SHORTEST_FRAME - time.perf_counter()) if drew else 1 / 60)
         return min((wait for wait in waits if wait is not None), default=None)
 
     def _work(self, moving: bool, now: float) -> float | None:
-        loader, viewing = self._gallery.loader, self._stage.viewing
+        loader = self._gallery.loader
         if self._stage.work_on_save(loader.busy):
             return 0.0
         # Polishing a preview would only slow the full picture down, unless that is far off.
@@ -115,9 +127,7 @@ class App:
         try:
             return self._screen.work(moving, may_settle=not soon)
         except PanoramaError as error:
-            assert viewing is not None
-            viewing.improve(viewing.panorama._replace(final=False))
-            self._stage.fail(viewing.panorama.item, f"showing only a preview: {error}")
+            self._stage.upload_failed(self._gallery.news, str(error))
             return 0.0
 
     def _draw(self, now: float) -> bool:
@@ -131,8 +141,9 @@ class App:
             target = pointer and self._canvas.target_at(pointer)
             resting = self._hud.resting and self._window.fullscreen and not self._panels.open
             self._window.set_cursor("hand" if target and target.click else "none" if resting else "arrow")
+        loading = self._gallery.loader.busy or self._fetcher.busy or self._stage.saving is not None
         sprites = self._canvas.sprites if self._canvas else []
-        drew = self._screen.draw(viewing.shot() if viewing else None, sprites, size, now)
+        drew = self._screen.draw(viewing.shot() if viewing else None, sprites, size, now, loading)
         if drew:
             self._window.present()
         return drew

@@ -34,7 +34,7 @@ def parse(arguments: Sequence[str]) -> tuple[argparse.Namespace, Options]:
     call = parser.parse_intermixed_args(arguments[:end])
     call.paths += map(Path, arguments[end + 1 :])
     try:
-        View(hfov=100 if call.hfov is None else call.hfov, projection=call.projection or "rectilinear")
+        View(hfov=100 if call.hfov is None else call.hfov, projection=call.projection or "rectilinear").check()
     except ValueError as error:
         parser.error(f"--{error}")
     if sum((call.output is not None, call.info, call.install, call.uninstall)) > 1:

@@ -1,5 +1,6 @@
 """The `equiview` command. Each job imports only what it needs."""
 
+import gc
 import os
 import sys
 import warnings
@@ -50,6 +51,7 @@ def run() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a spinning thread for every core
     if sys.stdout and hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
+    gc.set_threshold(50_000)  # start-up makes many objects and no garbage
     code = main(sys.argv[1:])
     with suppress(OSError, AttributeError):
         sys.stdout.flush()

@@ -23,10 +23,14 @@ class _Kept(NamedTuple):
 class Fetcher:
     def __init__(self, mailbox: Mailbox, state: State, texture_limit: Callable[[], int]) -> None:
         self._state, self._texture_limit = state, texture_limit
-        self._ahead = Loader(mailbox)
+        self._ahead = Loader(mailbox, humble=True)
         self._flags: dict[Item, Overrides] = {}
         self._corrections: dict[Item, Correction] = {}  # this run's, which hold even if they can't be stored
         self._kept: dict[Item, _Kept] = {}
+
+    @property
+    def busy(self) -> bool:
+        return self._ahead.busy
 
     def job(self, preview_pixels: int = 0) -> Job:
         job = Job(self._texture_limit, forgiving=True)

@@ -1,5 +1,7 @@
 """Work off the main thread. Results and errors travel back as values, and are handled on the main thread."""
 
+import os
+import sys
 import threading
 import time
 from collections import deque
@@ -44,8 +46,9 @@ class Mailbox:
 class Loader:
     """One piece of work at a time; the latest request wins."""
 
-    def __init__(self, mailbox: Mailbox) -> None:
-        self._mailbox = mailbox
+    def __init__(self, mailbox: Mailbox, humble: bool = False) -> None:
+        """Humble work is what nobody is waiting for."""
+        self._mailbox, self._humble = mailbox, humble
         self._job: Job | None = None
         # Some decoders can't be interrupted. The next file needn't wait for one, but a held key mustn't pile them up.
         self._running = threading.Semaphore(2)
@@ -79,6 +82,9 @@ class Loader:
                 then()
 
         def run() -> None:
+            if self._humble and sys.platform == "linux":  # where each thread has its own priority
+                with suppress(OSError):
+                    os.nice(5)
             try:
                 with self._running, suppress(Cancelled):
                     job.check()

@@ -29,22 +29,36 @@ class Stage:
         self._renderer, self._screen, self._panels, self._mailbox = renderer, screen, panels, mailbox
         self.viewing: Viewing | None = None
         self.saving: Saving | None = None
+        self._preparing: Arrived | None = None
         self.keep_view = False
         self.failure = ""  # why there has been no picture yet
         self.on_entered: Callable[[Viewing], None] = lambda viewing: None
 
     def take(self, news: list[Arrived | Failed], size: Size, now: float) -> None:
+        """A new picture stays at the head of the news until the GPU has it, so that it and its view change together."""
+        pictures = self._screen.pictures
         while news and not (self.saving and self.saving.drawing):
-            happened = news.pop(0)
+            happened = news[0]
             if isinstance(happened, Failed):
                 self.fail(happened.item, happened.reason)
             elif happened.visit is None:
                 self._improve(happened.panorama)
-            else:
-                try:
-                    self._enter(happened.panorama, happened.visit, size, now)
-                except PanoramaError as error:
-                    self.fail(happened.panorama.item, str(error))
+            elif happened.panorama.picture:
+                if happened is not self._preparing:
+                    self._preparing = happened
+                    pictures.prepare(happened.panorama.picture, better=False)
+                if not pictures.ready:
+                    return
+                self._preparing = None
+                self._enter(happened.panorama, happened.visit, size, now)
+            news.pop(0)
+
+    def upload_failed(self, news: list[Arrived | Failed], reason: str) -> None:
+        if self._preparing:
+            news[0], self._preparing = Failed(self._preparing.panorama.item, reason), None
+        elif self.viewing:
+            self.viewing.improve(self.viewing.panorama._replace(final=False))
+            self.fail(self.viewing.panorama.item, f"showing only a preview: {reason}")
 
     def fail(self, item: Item, reason: str) -> None:
         say(reason, item.path)
@@ -89,19 +103,18 @@ class Stage:
 
     def _improve(self, panorama: Panorama) -> None:
         if self.viewing and panorama.picture and panorama.item == self.viewing.panorama.item:
-            self._screen.pictures.improve(panorama.picture)
+            self._screen.pictures.prepare(panorama.picture, better=True)
             self._tell(panorama, [note for note in panorama.notes if note not in self.viewing.panorama.notes])
             self.viewing.improve(panorama._replace(pose=self.viewing.panorama.pose))  # it may have been levelled since
 
     def _enter(self, panorama: Panorama, visit: Visit, size: Size, now: float) -> None:
-        assert panorama.picture is not None
         old = self.viewing
         if old and visit.way in ("spot", "back"):
             fade = old.panorama.scene.fade if old.panorama.scene else None
             self._screen.fade_out(_FADE_SECONDS if fade is None else fade, now)
         elif old and old.slideshow:
             self._screen.fade_out(_FADE_SECONDS, now)
-        self._screen.pictures.show(panorama.picture, size, more_coming=not panorama.final)
+        self._screen.pictures.switch()
         if self.saving and not self.saving.writer:
             self._saved(PanoramaError("not saved: the photo was left before its full detail had loaded"))
         if self.failure:

@@ -19,7 +19,7 @@ _LONGEST = 320
 class Thumbnails:
     def __init__(self, mailbox: Mailbox) -> None:
         self.made: dict[Item, Image | None] = {}  # None for a file that can't be opened
-        self._loader = Loader(mailbox)
+        self._loader = Loader(mailbox, humble=True)
         self._wanted: Sequence[Item] = ()
 
     def want(self, items: Sequence[Item]) -> None:

@@ -1,7 +1,6 @@
 """Turning the view so that a direction lies under the cursor, with the horizon kept level."""
 
 import math
-from dataclasses import replace
 
 from viewer.core.camera import Camera, Direction
 from viewer.core.projections import Point, Size
@@ -40,7 +39,7 @@ def _solved(camera: Camera, direction: Direction, point: Point) -> View | None:
         return None
     depth = f * math.cos(math.radians(pitch)) - y * math.sin(math.radians(pitch))
     yaw = direction[0] - math.degrees(math.atan2(x, depth))
-    return replace(view, yaw=view.yaw + wrap(yaw - view.yaw), pitch=pitch)
+    return view._replace(yaw=view.yaw + wrap(yaw - view.yaw), pitch=pitch)
 
 
 def _stepped(view: View, size: Size, direction: Direction, now: Point, miss: Point, calm: float) -> View:
@@ -52,6 +51,6 @@ def _stepped(view: View, size: Size, direction: Direction, now: Point, miss: Poi
         x, y = ((moved[axis] - now[axis]) / math.radians(nudge) for axis in (0, 1))
         return math.degrees((x * miss[0] + y * miss[1]) / (x * x + y * y + (3 * calm) ** 2))
 
-    yaw = view.yaw + share(replace(view, yaw=view.yaw + nudge))
-    pitch = view.pitch + share(replace(view, pitch=view.pitch + nudge))
-    return replace(view, yaw=yaw, pitch=clamp(pitch, min(-90, view.pitch), max(90, view.pitch)))
+    yaw = view.yaw + share(view._replace(yaw=view.yaw + nudge))
+    pitch = view.pitch + share(view._replace(pitch=view.pitch + nudge))
+    return view._replace(yaw=yaw, pitch=clamp(pitch, min(-90, view.pitch), max(90, view.pitch)))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 
 from viewer.core.camera import Camera
@@ -41,9 +40,9 @@ class Limits:
             yaw -= clamp(yaw, min(spare_yaw, 0), max(spare_yaw, 0))
             pitch -= clamp(pitch, min(spare_pitch, 0), max(spare_pitch, 0))
             if abs(pitch) > 1e-9:
-                view = replace(view, pitch=view.pitch - pitch)
+                view = view._replace(pitch=view.pitch - pitch)
             elif abs(yaw) > 1e-9:
-                view = replace(view, yaw=view.yaw - yaw)
+                view = view._replace(yaw=view.yaw - yaw)
             else:
                 break
         return view

@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from dataclasses import replace
 from typing import NamedTuple
 
 from viewer.core.anchor import anchored
@@ -78,7 +77,7 @@ class Navigator:
         old, self.size, self._zoom = self.size, size, None
         was, widest = (self.limits.hfov_range(self.view.projection, each)[1] for each in (old, size))
         if self.view.hfov <= was + 1e-6 and self.limits.hold(self.view, old) == self.view:
-            self.view = self.limits.hold(replace(self.view, hfov=min(self.view.hfov, widest)), size)
+            self.view = self.limits.hold(self.view._replace(hfov=min(self.view.hfov, widest)), size)
 
     def grab(self, point: Point, now: float) -> None:
         self.advance(now)
@@ -142,7 +141,7 @@ class Navigator:
         hfov = back or field_of_view(self.view.projection, self._allowed_focal(camera.focal * CLOSER), self.size[0])
         start = self.destination.hfov
         self.glide(
-            self.limits.hold(replace(self.view, yaw=direction[0], pitch=direction[1], hfov=hfov), self.size), now
+            self.limits.hold(self.view._replace(yaw=direction[0], pitch=direction[1], hfov=hfov), self.size), now
         )
         self._hfov_before_closer = None if back else start
 
@@ -158,7 +157,7 @@ class Navigator:
 
     def _move(self, view: View) -> None:
         view = self.limits.hold(view, self.size, self.view)
-        self.view = replace(view, yaw=wrap(view.yaw))
+        self.view = view._replace(yaw=wrap(view.yaw))
 
     def _hold_under(self, view: View, direction: Direction | None, point: Point) -> Direction | None:
         """Move so that `direction` is at `point`. Where it slipped, hold what is there now, so nothing snaps back."""
@@ -175,7 +174,7 @@ class Navigator:
         left = math.log(Camera(self.view, self.size).focal / focal) * math.exp(-elapsed / ZOOM_SECONDS)
         done = abs(left) * self.size[0] < 0.5
         hfov = field_of_view(self.view.projection, focal * math.exp(0 if done else left), self.size[0])
-        direction = self._hold_under(replace(self.view, hfov=hfov), direction, point)
+        direction = self._hold_under(self.view._replace(hfov=hfov), direction, point)
         self._zoom = None if done else _Zoom(focal, point, direction)
 
     def _advance_turn(self, elapsed: float) -> None:
@@ -194,7 +193,7 @@ class Navigator:
         if not (yaw or pitch or spin):
             return
         before = self.view
-        self._move(replace(before, yaw=before.yaw + yaw + spin, pitch=before.pitch + pitch))
+        self._move(before._replace(yaw=before.yaw + yaw + spin, pitch=before.pitch + pitch))
         if spin and not yaw and abs(wrap(self.view.yaw - before.yaw)) < abs(spin) / 2:
             self.spin = -self.spin  # at the end of a partial panorama, sweep back
         camera = Camera(self.view, self.size)

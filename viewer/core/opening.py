@@ -1,7 +1,5 @@
 """The view a panorama opens with."""
 
-from dataclasses import replace
-
 from viewer.core.limits import fitting_hfov, written_excess, written_hfov_range
 from viewer.core.panorama import Panorama
 from viewer.core.pose import to_image, to_world
@@ -16,22 +14,22 @@ def opening_view(panorama: Panorama, size: Size, flags: ViewHint = _UNSET, arriv
     """Flags beat a hot spot's target, which beats the file. A config's limits bind everything but the flags."""
     bounds = panorama.scene.bounds if panorama.scene else Bounds()
     projection = flags.projection or arrival.projection or "rectilinear"
-    view = replace(_facing(panorama, size), projection=projection)
+    view = _facing(panorama, size)._replace(projection=projection)
     for hint in (panorama.opening, arrival):
         hfov = hint.hfov and clamp(hint.hfov, *written_hfov_range(Bounds(), projection))
         view = _with(view, hint._replace(hfov=hfov, projection=None))
-    view = replace(view, hfov=flags.hfov or clamp(view.hfov, *written_hfov_range(bounds, projection)))
+    view = view._replace(hfov=flags.hfov or clamp(view.hfov, *written_hfov_range(bounds, projection)))
     yaw, pitch = written_excess(bounds, view, size)
-    return _with(replace(view, yaw=view.yaw - yaw, pitch=clamp(view.pitch - pitch, -90, 90)), flags)
+    return _with(view._replace(yaw=view.yaw - yaw, pitch=clamp(view.pitch - pitch, -90, 90)), flags)
 
 
 def _facing(panorama: Panorama, size: Size) -> View:
     layout = panorama.layout
     if layout.whole:
         return View()
-    view = replace(to_world(View(layout.yaw, clamp(layout.voffset, -90, 90)), panorama.pose), roll=0.0)
-    return replace(view, hfov=min(view.hfov, fitting_hfov(layout, size, to_image(view, panorama.pose).roll)))
+    view = to_world(View(layout.yaw, clamp(layout.voffset, -90, 90)), panorama.pose)._replace(roll=0.0)
+    return view._replace(hfov=min(view.hfov, fitting_hfov(layout, size, to_image(view, panorama.pose).roll)))
 
 
 def _with(view: View, hint: ViewHint) -> View:
-    return replace(view, **{name: value for name, value in hint._asdict().items() if value is not None})
+    return view._replace(**{name: value for name, value in hint._asdict().items() if value is not None})

@@ -1,7 +1,6 @@
 """A tilted camera's pose, folded into yaw, pitch and roll so that the shader needs no more than eqs. 7–10."""
 
 import math
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from viewer.core.view import View
@@ -24,7 +23,7 @@ def to_image(view: View, pose: Pose) -> View:
     if pose.level:
         return view
     yaw, pitch, roll = _angles(_image_to_world(pose).T @ _rotation(view.yaw, view.pitch, view.roll))
-    return replace(view, yaw=yaw, pitch=pitch, roll=roll)
+    return view._replace(yaw=yaw, pitch=pitch, roll=roll)
 
 
 def to_world(view: View, pose: Pose) -> View:
@@ -32,7 +31,7 @@ def to_world(view: View, pose: Pose) -> View:
     if pose.level:
         return view
     yaw, pitch, roll = _angles(_image_to_world(pose) @ _rotation(view.yaw, view.pitch, view.roll))
-    return replace(view, yaw=yaw, pitch=pitch, roll=roll)
+    return view._replace(yaw=yaw, pitch=pitch, roll=roll)
 
 
 def tilted(pose: Pose, facing: float, up: float, clockwise: float) -> tuple[Pose, float]:

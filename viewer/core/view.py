@@ -1,14 +1,12 @@
 """Where the viewer looks."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from viewer.core.projections import PROJECTIONS
 
 
-@dataclass(frozen=True)
-class View:
+class View(NamedTuple):
     """A direction and a zoom, in degrees. Yaw is positive to the right, pitch upward, and hfov spans the width."""
 
     yaw: float = 0.0
@@ -17,7 +15,7 @@ class View:
     hfov: float = 100.0
     projection: str = "rectilinear"
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         if self.projection not in PROJECTIONS:
             raise ValueError(f"projection must be one of {', '.join(PROJECTIONS)}, not {self.projection!r}")
         if not all(map(math.isfinite, (self.yaw, self.pitch, self.roll))):

@@ -1,7 +1,6 @@
 """The picture on show, and how it is being looked at."""
 
 import math
-from dataclasses import replace
 
 from viewer.core.camera import Camera
 from viewer.core.limits import Limits
@@ -88,7 +87,7 @@ class Viewing:
         self.navigator.glide(opening_view(self.panorama, self.navigator.size, self.options.view), now)
 
     def face(self, yaw: float, pitch: float, now: float) -> None:
-        self._glide(replace(self.navigator.destination, yaw=yaw, pitch=clamp(pitch, -90, 90)), now)
+        self._glide(self.navigator.destination._replace(yaw=yaw, pitch=clamp(pitch, -90, 90)), now)
 
     def next_projection(self, now: float) -> None:
         view, names = self.navigator.destination, list(PROJECTIONS)
@@ -97,14 +96,14 @@ class Viewing:
         if view.hfov < PROJECTIONS[view.projection].usual / 2:  # looking at a detail: keep its size
             hfov = field_of_view(name, Camera(view, self.navigator.size).focal, self.navigator.size[0])
         elif name == "equirectangular":
-            view = replace(view, pitch=0.0)
+            view = view._replace(pitch=0.0)
         self._before_planet = None
-        self._glide(replace(view, projection=name, hfov=hfov), now)
+        self._glide(view._replace(projection=name, hfov=hfov), now)
 
     def toggle_planet(self, now: float) -> None:
         view, size = self.navigator.destination, self.navigator.size
         if self._before_planet:
-            self._glide(replace(self._before_planet, yaw=view.yaw), now)
+            self._glide(self._before_planet._replace(yaw=view.yaw), now)
             self._before_planet = None
             return
         self._before_planet = view
@@ -120,11 +119,11 @@ class Viewing:
         clockwise = right / self.navigator.size[0] * _ROLL_PER_WINDOW
         pose, yaw = tilted(self.panorama.pose, self.view.yaw, rise, clockwise)
         self.improve(self.panorama._replace(pose=pose))
-        self.navigator.jump(replace(self.view, yaw=yaw))
+        self.navigator.jump(self.view._replace(yaw=yaw))
 
     def allowed(self, view: View) -> View:
         limits, size = self.navigator.limits, self.navigator.size
-        return limits.hold(replace(view, hfov=clamp(view.hfov, *limits.hfov_range(view.projection, size))), size)
+        return limits.hold(view._replace(hfov=clamp(view.hfov, *limits.hfov_range(view.projection, size))), size)
 
     def _glide(self, view: View, now: float) -> None:
         self.navigator.glide(self.allowed(view), now)

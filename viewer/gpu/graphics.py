@@ -36,6 +36,7 @@ class Graphics:
         self.context = context
         self.texture_limit: int = texture_limit or context.info["GL_MAX_TEXTURE_SIZE"]
         self.layer_limit: int = context.info["GL_MAX_ARRAY_TEXTURE_LAYERS"]
+        self.software = any(name in context.info["GL_RENDERER"] for name in ("llvmpipe", "softpipe"))
         prototype = ctypes.CFUNCTYPE
         if sys.platform == "win32":
             prototype = ctypes.WINFUNCTYPE

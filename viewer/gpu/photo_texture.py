@@ -7,6 +7,7 @@ import moderngl
 
 from viewer.core.layout import Layout
 from viewer.core.pixels import Box, Pixels
+from viewer.core.quality import Quality
 from viewer.gpu import graphics as gl
 from viewer.gpu.graphics import Graphics
 
@@ -49,13 +50,19 @@ class PhotoTexture:
     def step(self) -> None:
         next(self._steps, None)
 
-    def bind(self, layout: Layout) -> dict[str, Any]:
+    def bind(self, layout: Layout, quality: Quality) -> dict[str, Any]:
+        method = moderngl.LINEAR_MIPMAP_LINEAR if quality.blend_levels else moderngl.LINEAR_MIPMAP_NEAREST
+        self._texture.filter = method, moderngl.LINEAR
         self._texture.repeat_x = layout.wraps
         self._texture.use(0)
         return {"photo": 0, "size": self.size, "top": self._levels - 1, "oversampling": 3.0}
 
-    def release(self) -> None:
+    def abandon(self) -> None:
+        """Let go of the pixels that were still to be uploaded."""
         self._steps = iter(())
+
+    def release(self) -> None:
+        self.abandon()
         self._texture.release()
 
     def _size(self, level: int) -> tuple[int, int]:

@@ -45,7 +45,7 @@ class Renderer:
         target.use()
         switches = {"FINE": quality.grid > 1, "TILED": isinstance(source, TilePool), "DEEP": source.deep}
         defines = _defines(shot) + tuple(name for name, on in switches.items() if on)
-        uniforms = _uniforms(shot, quality, origin, 1 / quality.scale) | source.bind(shot.layout)
+        uniforms = _uniforms(shot, quality, origin, 1 / quality.scale) | source.bind(shot.layout, quality)
         self.graphics.draw("panorama.vert", "panorama.frag", uniforms, defines)
 
     def wanted(self, pool: TilePool, shot: Shot, quality: Quality, box: Box) -> list[Tile]:
@@ -57,7 +57,9 @@ class Renderer:
         viewport = 0, 0, int(box.width / spacing) + 3, int(box.height / spacing) + 3
         self._survey.viewport = viewport
         self._survey.use()
-        uniforms = _uniforms(shot, quality, (box.x - spacing, box.y - spacing), spacing) | pool.bind(shot.layout)
+        uniforms = _uniforms(shot, quality, (box.x - spacing, box.y - spacing), spacing) | pool.bind(
+            shot.layout, quality
+        )
         self.graphics.draw("panorama.vert", "wanted.frag", uniforms, _defines(shot))
         pages = set(memoryview(self._survey.read(viewport, components=1, dtype="u4")).cast("I"))
         return pool.tiles(page - 1 for page in pages if page)

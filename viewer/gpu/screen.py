@@ -11,6 +11,7 @@ from viewer.core.projections import Size
 from viewer.core.quality import Governor
 from viewer.core.shot import Shot
 from viewer.core.sprite import Sprite
+from viewer.core.view import clamp
 from viewer.gpu.overlay import Overlay
 from viewer.gpu.pictures import Pictures
 from viewer.gpu.renderer import Renderer, Source
@@ -20,7 +21,7 @@ from viewer.gpu.tile_pool import TilePool
 EMPTY = (0.07, 0.075, 0.085, 1.0)
 _REST_SECONDS = 0.06  # the mouse pauses this long in the middle of a slow drag
 _SETTLE_SECONDS = 0.14
-_WORK_SECONDS, _WORK_IN_MOTION = 0.016, 0.006
+_WORK_SECONDS, _LEAST_WORK = 0.016, 0.004
 
 
 class _Fade(NamedTuple):
@@ -32,10 +33,10 @@ class _Fade(NamedTuple):
 class Screen:
     def __init__(self, renderer: Renderer, wake: Callable[[], None], refresh_rate: float, largest: Size) -> None:
         self._renderer, self._context = renderer, renderer.graphics.context
-        self.pictures = Pictures(renderer.graphics, wake)
+        self.pictures = Pictures(renderer.graphics, wake, largest)
         self._overlay = Overlay(renderer.graphics)
         self._governor = Governor(refresh_rate)
-        self._largest = largest
+        self._frame_seconds = 0.0  # what the last frame in motion took
         # "kept" is the picture at rest, "work" the fine one being drawn, and "leaving" the one that is fading out.
         self._frames: dict[str, moderngl.Framebuffer] = {}
         self._shot: Shot | None = None
@@ -43,6 +44,7 @@ class Screen:
         self._sprites: Sequence[Sprite] = ()
         self._size: Size = (0, 0)
         self._changed_at = 0.0
+        self._changed_last = False  # so that the time to the next change is the time of a frame
         self._dirty = True
         self._kept = self._settled = False
         self._tiles_due = False
@@ -52,6 +54,10 @@ class Screen:
     def expose(self) -> None:
         self._dirty = True
 
+    def paused(self) -> None:
+        """The time since the last frame was spent waiting, so it says nothing of the driver."""
+        self._changed_last = False
+
     def fade_out(self, seconds: float, now: float) -> None:
         """Call before showing another picture."""
         if seconds > 0 and self._shot and self._source is self.pictures.current:
@@ -59,16 +65,21 @@ class Screen:
             self._exchange("kept", "leaving")
             self._kept, self._fade = False, _Fade(now, seconds, settling=False)
 
-    def draw(self, shot: Shot | None, sprites: Sequence[Sprite], size: Size, now: float) -> bool:
-        """Draw if anything changed. Returns whether it did."""
-        if shot != self._shot or self.pictures.current is not self._source:
-            if now - self._changed_at < 0.25 and self._source is self.pictures.current and not self.pictures.busy:
-                self._governor.frame_took(now - self._changed_at)
+    def draw(self, shot: Shot | None, sprites: Sequence[Sprite], size: Size, now: float, loading: bool) -> bool:
+        """Draw if anything changed, and say if so."""
+        changed = shot != self._shot or self.pictures.current is not self._source
+        if changed:
+            self._frame_seconds = now - self._changed_at
+            if self._changed_last:
+                self._governor.frame_took(self._frame_seconds, loading or self.pictures.busy)
             self._shot, self._source, self._changed_at = shot, self.pictures.current, now
             self._unsettle()
             self._want_tiles()
+        self._changed_last = changed
         if not (self._dirty or self._fade or sprites != self._sprites or size != self._size):
             return False
+        if not (self._dirty or self._tiles_due) and now - self._changed_at > _REST_SECONDS:
+            self._keep()  # only the panels are changing, and a copy is cheaper than the projection
         self._dirty, self._sprites, self._size = False, sprites, size
         self._draw_picture(size)
         if self._fade:
@@ -84,8 +95,9 @@ class Screen:
         """Spend a moment on uploads and on the fine picture. Returns the seconds until there is more to do, if ever."""
         now = time.perf_counter()
         rested = now - self._changed_at
-        deadline = now + (_WORK_IN_MOTION if moving or rested < _REST_SECONDS else _WORK_SECONDS)
-        if self.pictures.work(deadline, self._largest):
+        in_motion = moving or rested < _REST_SECONDS
+        deadline = now + (clamp(self._frame_seconds / 3, _LEAST_WORK, _WORK_SECONDS) if in_motion else _WORK_SECONDS)
+        if self.pictures.work(deadline):
             self._unsettle()
         source = self.pictures.current
         if source is not self._source:
@@ -97,7 +109,9 @@ class Screen:
                     return 0.0
             self._tiles_due &= not source.satisfied
         if self._dirty or self.pictures.busy:
-            return 0.0
+            return None if self.pictures.blocked and not (self._dirty or self._fade) else 0.0
+        if may_settle and self._settled and not self._fade:
+            self.pictures.tidy()
         if self._settled or self._tiles_due or moving or not may_settle or not self._shot or not source:
             return 0.0 if self._fade else None
         if rested < _REST_SECONDS:

@@ -9,6 +9,7 @@ import moderngl
 
 from viewer.core.layout import Layout
 from viewer.core.pixels import Pixels, pixel_bytes
+from viewer.core.quality import Quality
 from viewer.core.tiles import TILE, Pyramid, Tile
 from viewer.gpu import graphics as gl
 from viewer.gpu.graphics import Graphics
@@ -27,7 +28,7 @@ class TilePool:
     ) -> None:
         self._graphics, self._pyramid = graphics, pyramid
         self.size, self.deep = pyramid.size, pyramid.deep
-        layers = min(budget // (TILE * TILE * 4), pyramid.count(), graphics.layer_limit)
+        layers = min(_layer_count(pyramid, budget), graphics.layer_limit)
         self.room = layers - pyramid.faces
         self._free = list(range(layers))
         self._layers: OrderedDict[Tile, int] = OrderedDict()  # the longest unwanted first; the coarsest aren't listed
@@ -55,7 +56,7 @@ class TilePool:
             self.release()
             raise
 
-    def bind(self, layout: Layout) -> dict[str, Any]:
+    def bind(self, layout: Layout, quality: Quality) -> dict[str, Any]:
         self._pool.use(0)
         self._pages.use(1)
         pyramid = self._pyramid
@@ -141,3 +142,11 @@ class TilePool:
 
     def _left(self, level: int) -> int:
         return self._width - (self._width >> level)
+
+
+def pool_bytes(pyramid: Pyramid, budget: int) -> int:
+    return _layer_count(pyramid, budget) * TILE * TILE * (8 if pyramid.deep else 4)
+
+
+def _layer_count(pyramid: Pyramid, budget: int) -> int:
+    return min(budget // (TILE * TILE * 4), pyramid.count())

@@ -4,8 +4,8 @@ import ctypes
 import os
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +19,17 @@ USUAL_SIZE = (1280, 720)
 SMALLEST = (240, 160)
 
 
+@contextmanager
+def _without(module: str) -> Iterator[None]:
+    absent = module not in sys.modules
+    sys.modules.setdefault(module, None)  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        if absent:
+            del sys.modules[module]
+
+
 def _name_library() -> None:
     """Left to itself, glfw starts a process for each library it finds. Its Wayland build can crash during a drop."""
     spec = find_spec("glfw")
@@ -30,7 +41,8 @@ def _name_library() -> None:
 
 
 _name_library()
-import glfw  # noqa: E402
+with _without("cffi"):  # which glfw would load, at the cost of 40 ms, for a feature that we don't use
+    import glfw
 
 _NAMES = {
     **{
