@@ -8,11 +8,24 @@ int restingLevel(vec2 span) {
     return int(clamp(log2(max(min(span.x, span.y) / oversampling, 1.0)), 0.0, float(top)));
 }
 
+#ifdef ONE_LEVEL
+
+// The cheapest filter: the level that suits the middle of the view, where pixels span the most, serves all of it.
+uniform float frameLevel;
+
+float movingLevel(vec2 span) {
+    return frameLevel;
+}
+
+#else
+
 // One sample has to stand for the whole footprint, so it needs a coarser level.
 float movingLevel(vec2 span) {
     float width = min(max(span.x, span.y), 2.0 * min(span.x, span.y)) * spacing;
-    return min(log2(max(width, 1.0)), float(top));
+    return clamp(log2(max(width, 1.0)) - 0.15, 0.0, float(top));
 }
+
+#endif
 
 #ifdef TILED
 #include "tiles.glsl"

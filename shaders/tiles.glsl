@@ -9,7 +9,7 @@ uniform int pageRows;      // of one face
 uniform bool roundsDown;
 
 vec2 extent(int level) {
-    vec2 exact = size / float(1 << level);
+    vec2 exact = size * uintBitsToFloat(uint(127 - level) << 23);  // exactly 2 to the -level, without a division
     return roundsDown ? floor(exact) : exact;
 }
 
@@ -36,11 +36,11 @@ vec2 brought(inout int face, vec2 at, int level) {
 // The layer that holds a position, falling back to coarser levels. The coarsest is always there.
 float resident(int face, inout vec2 at, inout int level) {
     vec2 uv = at / extent(level);
-    uint layer = texelFetch(pages, page(face, at, level), 0).r;
-    while (layer == 0u && level < top) {
-        level++;
-        at = min(uv * extent(level), ceil(extent(level)) - 0.5);
+    uint layer;
+    for (;; level++) {
         layer = texelFetch(pages, page(face, at, level), 0).r;
+        if (layer != 0u || level >= top) break;
+        at = min(uv * extent(level + 1), ceil(extent(level + 1)) - 0.5);
     }
     return float(layer) - 1.0;
 }
@@ -52,9 +52,13 @@ vec3 tap(int face, vec2 at, int level) {
 }
 
 vec3 bilinear(Spot spot, int level) {
+    // Where a coarser tile stands in, it is that level's tile edges that matter.
     vec2 centre = clamp(spot.uv * extent(level), vec2(0.5), ceil(extent(level)) - 0.5);
-    resident(spot.face, centre, level);
-
+    float layer = resident(spot.face, centre, level);
+#if defined(ONE_LEVEL) && !defined(ENLARGED)
+    // In motion, with texels about the size of pixels, half a texel left unblended at an edge can't be seen.
+    return textureLod(pool, vec3(fract(centre / TILE), layer), 0.0).rgb;
+#else
     vec2 at = spot.uv * extent(level), first = floor(at - 0.5), share = at - 0.5 - first;
     bool split = any(equal(mod(first, TILE), vec2(TILE - 1.0))) || any(greaterThanEqual(first + 1.0, extent(level)));
     vec3 sum = vec3(0.0);
@@ -63,6 +67,7 @@ vec3 bilinear(Spot spot, int level) {
         sum += (split ? weight.x * weight.y : 1.0) * tap(spot.face, split ? first + next + 0.5 : at, level);
     }
     return sum;
+#endif
 }
 
 // Blending two levels would double the cost of the very frames that are short of time.

@@ -15,7 +15,10 @@ _PLACES = [
     [f"PROJECTION {name.upper()}" for name in PROJECTIONS],
     [f"LAYOUT {name}" for name in ("SPHERE", "BAND", "CYLINDER", "PLANE", "CUBE")],
 ]
-_VARIANTS = {"wanted.frag": _PLACES, "panorama.frag": [*_PLACES, ["", "FINE"], ["", "TILED"], ["", "DEEP"]]}
+_VARIANTS = {
+    "wanted.frag": [*_PLACES, ["", "ONE_LEVEL"]],
+    "panorama.frag": [*_PLACES, ["", "FINE", "ONE_LEVEL"], ["", "TILED"], ["", "DEEP", "ENLARGED"]],
+}
 
 
 def main() -> int:

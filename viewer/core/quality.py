@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 class Quality(NamedTuple):
     grid: int  # at most grid × grid samples a pixel
-    blend_levels: bool = False  # between two mip levels, which only a single sample needs
+    one_level: bool = False  # one mip level for the whole frame, instead of a blend of two for each pixel
     scale: float = 1.0  # the share of the window's width and height that is computed
 
 
 BEST = Quality(8)
-PLAIN = Quality(1)
-_LADDER = (BEST, Quality(2), Quality(1, blend_levels=True), PLAIN, Quality(1, scale=0.7), Quality(1, scale=0.5))
+PLAIN = Quality(1, one_level=True)
+_LADDER = (BEST, Quality(2), Quality(1), PLAIN, PLAIN._replace(scale=0.7), PLAIN._replace(scale=0.5))
 _PLAIN = _LADDER.index(PLAIN)
 _STILL_PERIODS = (1.5, 4.0, 10.0)  # the most that a still may take, in display frames, for each rung above PLAIN
 _JUDGED_FRAMES, _JUDGED_SECONDS = 9, 0.2  # together, so that one hiccup changes nothing

@@ -51,7 +51,7 @@ class PhotoTexture:
         next(self._steps, None)
 
     def bind(self, layout: Layout, quality: Quality) -> dict[str, Any]:
-        method = moderngl.LINEAR_MIPMAP_LINEAR if quality.blend_levels else moderngl.LINEAR_MIPMAP_NEAREST
+        method = moderngl.LINEAR_MIPMAP_LINEAR if quality == Quality(1) else moderngl.LINEAR_MIPMAP_NEAREST
         self._texture.filter = method, moderngl.LINEAR
         self._texture.repeat_x = layout.wraps
         self._texture.use(0)

@@ -7,11 +7,11 @@ import moderngl
 
 from viewer.core.layout import Layout
 from viewer.core.pixels import Box
-from viewer.core.projections import focal_length
+from viewer.core.projections import Point, focal_length
 from viewer.core.quality import Quality
 from viewer.core.shot import Shot
 from viewer.core.tiles import Tile
-from viewer.core.view import wrap
+from viewer.core.view import clamp, wrap
 from viewer.gpu.graphics import Graphics
 from viewer.gpu.photo_texture import PhotoTexture
 from viewer.gpu.tile_pool import TilePool
@@ -43,9 +43,11 @@ class Renderer:
             math.ceil(each * quality.scale) for each in (box.x - origin[0], box.y - origin[1], box.width, box.height)
         )
         target.use()
-        switches = {"FINE": quality.grid > 1, "TILED": isinstance(source, TilePool), "DEEP": source.deep}
-        defines = _defines(shot) + tuple(name for name, on in switches.items() if on)
-        uniforms = _uniforms(shot, quality, origin, 1 / quality.scale) | source.bind(shot.layout, quality)
+        tiled = isinstance(source, TilePool)
+        enlarged = tiled and quality.one_level and _texels_per_pixel(source, shot, quality) < 0.7
+        switches = {"FINE": quality.grid > 1, "TILED": tiled, "DEEP": source.deep, "ENLARGED": enlarged}
+        defines = _defines(shot, quality) + tuple(name for name, on in switches.items() if on)
+        uniforms = _uniforms(source, shot, quality, origin, 1 / quality.scale)
         self.graphics.draw("panorama.vert", "panorama.frag", uniforms, defines)
 
     def wanted(self, pool: TilePool, shot: Shot, quality: Quality, box: Box) -> list[Tile]:
@@ -57,25 +59,26 @@ class Renderer:
         viewport = 0, 0, int(box.width / spacing) + 3, int(box.height / spacing) + 3
         self._survey.viewport = viewport
         self._survey.use()
-        uniforms = _uniforms(shot, quality, (box.x - spacing, box.y - spacing), spacing) | pool.bind(
-            shot.layout, quality
-        )
-        self.graphics.draw("panorama.vert", "wanted.frag", uniforms, _defines(shot))
+        uniforms = _uniforms(pool, shot, quality, (box.x - spacing, box.y - spacing), spacing)
+        self.graphics.draw("panorama.vert", "wanted.frag", uniforms, _defines(shot, quality))
         pages = set(memoryview(self._survey.read(viewport, components=1, dtype="u4")).cast("I"))
         return pool.tiles(page - 1 for page in pages if page)
 
 
-def _defines(shot: Shot) -> tuple[str, ...]:
+def _defines(shot: Shot, quality: Quality) -> tuple[str, ...]:
     layout = shot.layout
     mapping = "SPHERE" if layout.mapping == "equirectangular" and layout.whole else _MAPPINGS[layout.mapping]
     if mapping == "SPHERE" and (layout.yaw or layout.vaov != 180):
         mapping = "BAND"
-    return f"PROJECTION {shot.view.projection.upper()}", f"LAYOUT {mapping}"
+    return f"PROJECTION {shot.view.projection.upper()}", f"LAYOUT {mapping}", *["ONE_LEVEL"] * quality.one_level
 
 
-def _uniforms(shot: Shot, quality: Quality, origin: tuple[float, float], spacing: float) -> dict[str, Any]:
+def _uniforms(source: Source, shot: Shot, quality: Quality, origin: Point, spacing: float) -> dict[str, Any]:
     view, (width, height) = shot.view, shot.size
+    bound = source.bind(shot.layout, quality)
     return {
+        **bound,
+        "frameLevel": clamp(round(math.log2(_texels_per_pixel(source, shot, quality))), 0, bound["top"]),
         "theta": math.radians(wrap(view.pitch)),
         "psi": math.radians(wrap(view.yaw)),
         "f": focal_length(view.projection, view.hfov, width),
@@ -88,6 +91,11 @@ def _uniforms(shot: Shot, quality: Quality, origin: tuple[float, float], spacing
         "background": tuple(_linear(value) / shot.gain for value in shot.background),
         **_layout_uniforms(shot.layout),
     }
+
+
+def _texels_per_pixel(source: Source, shot: Shot, quality: Quality) -> float:
+    focal = focal_length(shot.view.projection, shot.view.hfov, shot.size[0])
+    return shot.layout.pixels_per_radian(source.size) / focal / quality.scale
 
 
 def _layout_uniforms(layout: Layout) -> dict[str, Any]:
