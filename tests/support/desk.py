@@ -16,6 +16,8 @@ from Xlib import XK, X, Xatom, display
 from Xlib.ext import xtest
 from Xlib.protocol import event
 
+from tests.support import truth
+
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 30  # seconds; only ever reached by a failing test
 
@@ -242,3 +244,20 @@ class Viewer:
     def quit(self):
         self.press("Ctrl+q")
         return self.process.wait(PATIENCE)
+
+    def shows(self, *view, tolerance=4, **more):
+        """Wait until the picture, away from the panels, is this view of `truth.sphere`."""
+
+        def right():
+            pixels = np.asarray(self.screenshot())
+            wanted = truth.colour(truth.rays(pixels.shape[1::-1], *view, **more))
+            rows = slice(len(pixels) * 6 // 10, len(pixels) * 7 // 10)
+            return abs(pixels - wanted)[rows].max() <= tolerance
+
+        return until(right, f"the view {view}")
+
+    def shows_colour(self, colour):
+        middle = self.size[0] // 2, self.size[1] * 6 // 10
+        return until(
+            lambda: np.abs(np.subtract(self.screenshot().getpixel(middle), colour)).max() <= 2, f"colour {colour}"
+        )

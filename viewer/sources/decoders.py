@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.caps import STREAM_ABOVE
+from viewer.sources import caps
 from viewer.sources.files import open_file, sniff
 from viewer.sources.job import Job
 from viewer.sources.picture import Picture
@@ -37,4 +37,4 @@ def _plain_png(path: Path) -> bool:
     """Pillow would drop the low half of 16 bits, and can't stream."""
     with open_file(path) as file:
         head = file.read(25)
-    return head[24:] != b"\x10" and int.from_bytes(head[16:20]) * int.from_bytes(head[20:24]) <= STREAM_ABOVE
+    return head[24:] != b"\x10" and int.from_bytes(head[16:20]) * int.from_bytes(head[20:24]) <= caps.STREAM_ABOVE

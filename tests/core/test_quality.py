@@ -1,0 +1,30 @@
+from viewer.core.quality import BEST, PLAIN, Governor
+
+
+def settle(governor, cost, loading=False):
+    for _ in range(100):
+        governor.frame_took(max(cost(governor.quality), 1 / 60), loading)
+    return governor.quality
+
+
+def test_a_fast_driver_gets_the_best_even_after_a_busy_spell():
+    governor = Governor(60)
+    governor.still_took(0.004)
+    assert settle(governor, lambda quality: 0.003) == BEST
+    assert settle(governor, lambda quality: 0.06, loading=True) != BEST
+    governor.still_took(0.004)
+    assert governor.quality == BEST
+
+
+def test_a_filter_that_proved_too_slow_is_not_tried_again():
+    governor = Governor(60)
+    governor.still_took(0.02)
+    found = settle(governor, lambda quality: 0.03 if quality == BEST else 0.01)
+    governor.still_took(0.02)
+    assert governor.quality == found and found.grid == 2
+
+
+def test_pixels_are_given_up_only_when_that_helps():
+    assert settle(Governor(60), lambda quality: 0.03) == PLAIN
+    assert settle(Governor(60), lambda quality: 0.07 * quality.scale**2).scale == 0.7
+    assert settle(Governor(60), lambda quality: 0.07) == PLAIN

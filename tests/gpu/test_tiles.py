@@ -1,0 +1,88 @@
+import errno
+import shutil
+import types
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from tests.support import truth
+from tests.support.looking import exporter, load, look
+from viewer.core.errors import PanoramaError
+from viewer.core.panorama import Item, Overrides
+from viewer.core.shot import shoot
+from viewer.core.tiles import Pyramid
+from viewer.core.view import View
+from viewer.gpu.capture import capture
+from viewer.gpu.tile_pool import TilePool
+from viewer.sources import caps, stored_pyramid
+from viewer.sources.job import Job
+from viewer.sources.photo import Want
+from viewer.sources.stages import stages
+
+
+@pytest.fixture(scope="module")
+def detail(tmp_path_factory):
+    return truth.save(truth.detailed((1802, 901)), tmp_path_factory.mktemp("tiles") / "detail.png", compress_level=1)
+
+
+@pytest.mark.parametrize(
+    "view",
+    [
+        (0, 0, 0, 100),
+        (180, 0, 0, 6),
+        (-128.86, 38.86, 0, 4),
+        (0, 90, 0, 60),
+        (77, -90, 0, 3),
+        (9, -90, 0, 300, "stereographic"),
+    ],
+    ids=["wide", "seam", "tile corner", "zenith", "nadir", "planet"],
+)
+def test_tiles_show_what_one_texture_shows(detail, view):
+    tiled = load(detail, texture_limit=300)
+    assert isinstance(tiled.picture, Pyramid)
+    # The output is larger than the limit too.
+    assert abs(look(tiled, *view, size=(401, 321), texture_limit=300) - look(detail, *view, size=(401, 321))).max() <= 3
+
+
+def test_a_pool_too_small_for_the_view_still_gives_full_detail(detail):
+    panorama, renderer, image = load(detail, texture_limit=300), exporter()._renderer, Image.new("RGB", (400, 200))
+    view = View(0, 0, 0, 300, "equirectangular")
+    with renderer.graphics.context:
+        pool = TilePool(renderer.graphics, panorama.picture, budget=12 * 256 * 256 * 4)
+        list(capture(renderer, pool, shoot(panorama, view, image.size), image))
+        pool.release()
+    assert panorama.picture.count() > 3 * 12
+    assert truth.psnr(image, look(detail, *view, size=image.size)) > 50
+
+
+@pytest.mark.parametrize(("suffix", "orientation"), [(".jpg", 1), (".jpg", 6), (".png", 1), (".tif", 3)])
+def test_streamed_through_a_scratch_file(tmp_path, own_folders, monkeypatch, suffix, orientation):
+    monkeypatch.setattr(caps, "STREAM_ABOVE", 1000)
+    monkeypatch.setattr(stored_pyramid, "IN_MEMORY_BYTES", 0)
+    exif = Image.Exif()
+    exif[274] = orientation
+    stored = np.rot90(truth.sphere((1400, 700)), {1: 0, 6: 1, 3: 2}[orientation])
+    panorama = load(truth.save(stored, tmp_path / f"big{suffix}", exif=exif), texture_limit=256)
+    assert truth.error(look(panorama, 160, 30), 160, 30) <= 3
+    # In use, yet nameless: so nothing is left behind, even by a kill.
+    assert list((own_folders / ".cache/equiview").iterdir()) == []
+
+
+@pytest.mark.parametrize("when", ["before", "during"])
+def test_a_full_disk_is_reported_after_the_preview(detail, monkeypatch, when):
+    class Full:
+        def write(self, data):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+        tell = close = staticmethod(int)
+
+    monkeypatch.setattr(stored_pyramid, "IN_MEMORY_BYTES", 0)
+    if when == "before":
+        monkeypatch.setattr(shutil, "disk_usage", lambda folder: types.SimpleNamespace(free=1000))
+    else:
+        monkeypatch.setattr(stored_pyramid, "scratch_file", lambda size: Full())
+    loading = stages(Item(detail), Overrides(), Job(lambda: 512, preview_pixels=200_000), Want.PREVIEW_THEN_FULL)
+    assert not next(loading).final
+    with pytest.raises(PanoramaError, match="disk space"):
+        next(loading)

@@ -1,0 +1,171 @@
+import os
+import struct
+import subprocess
+import sys
+import zlib
+
+import imagecodecs
+import numpy as np
+import OpenEXR
+import pytest
+import pyvips
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+from tests.support import truth
+from tests.support.looking import load, look
+from viewer.core.errors import PanoramaError
+from viewer.core.panorama import Item, Overrides
+from viewer.sources.job import Job
+from viewer.sources.photo import Want
+from viewer.sources.stages import stages
+
+SPHERE = truth.sphere((360, 180))
+LIGHT = truth.linear(SPHERE).astype(np.float32)
+DEEP = SPHERE.astype(np.uint16) * 257
+
+
+def vips(pixels, kind):
+    return pyvips.Image.new_from_array(pixels).copy(interpretation=kind)
+
+
+WRITERS = {
+    "progressive.jpg": lambda path: truth.save(SPHERE, path, progressive=True),
+    "cmyk.jpg": lambda path: truth.save(Image.fromarray(SPHERE).convert("CMYK"), path),
+    "cmyk.tif": lambda path: truth.save(Image.fromarray(SPHERE).convert("CMYK"), path),
+    "png named.jpg": lambda path: Image.fromarray(SPHERE).save(path, "PNG"),
+    "8.png": lambda path: truth.save(SPHERE, path),
+    "8.webp": lambda path: truth.save(SPHERE, path, lossless=True),
+    "8.avif": lambda path: truth.save(SPHERE, path, quality=98),
+    "8[x=1].tif": lambda path: truth.save(SPHERE, path),
+    "8.jxl": lambda path: path.write_bytes(imagecodecs.jpegxl_encode(SPHERE, lossless=True)),
+    "16.png": lambda path: vips(DEEP, "rgb16").pngsave(str(path)),
+    "16.tif": lambda path: vips(DEEP, "rgb16").tiffsave(str(path), tile=True, compression="deflate"),
+    "16 with a profile.tif": lambda path: (
+        vips(DEEP, "rgb16").icc_transform("p3", input_profile="srgb", depth=16).tiffsave(str(path))
+    ),
+    "16.jxl": lambda path: path.write_bytes(imagecodecs.jpegxl_encode(DEEP, lossless=True)),
+    "p3.png": lambda path: vips(SPHERE, "srgb").icc_transform("p3", input_profile="srgb").pngsave(str(path)),
+    "float.tif": lambda path: vips(LIGHT, "scrgb").tiffsave(str(path)),
+    "float.hdr": lambda path: path.write_bytes(imagecodecs.rgbe_encode(LIGHT, header=True, rle=True)),
+    "half.exr": lambda path: OpenEXR.File({}, {"RGB": LIGHT.astype(np.float16)}).write(str(path)),
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_each_kind_of_pixel_gives_the_same_picture(tmp_path, name):
+    WRITERS[name](tmp_path / name)
+    path = (tmp_path / name).rename(tmp_path / (os.fsdecode(b"\xff") * (sys.platform == "linux") + name))
+    panorama = load(path)
+    assert truth.error(look(panorama, 20, 10, exposure=0, tonemap=False), 20, 10) <= 4
+    assert panorama.light.hdr == name.startswith(("float", "half")) and not panorama.notes
+
+
+@pytest.mark.parametrize("suffix", [".jpg", ".png", ".webp", ".tif"])
+@pytest.mark.parametrize("orientation", range(9))
+def test_exif_orientation(tmp_path, suffix, orientation):
+    flipped = SPHERE[:, ::-1]
+    stored = [SPHERE, SPHERE, flipped, SPHERE[::-1, ::-1], SPHERE[::-1], SPHERE.swapaxes(0, 1), np.rot90(SPHERE),
+              SPHERE[::-1, ::-1].swapaxes(0, 1), np.rot90(SPHERE, -1)][orientation]  # fmt: skip
+    exif = Image.Exif()
+    exif[274] = orientation
+    assert truth.error(look(truth.save(stored, tmp_path / f"a{suffix}", exif=exif)), 0, 0) <= 7
+
+
+@pytest.mark.parametrize(
+    ("make", "wanted"),
+    [
+        (lambda: Image.new("1", (8, 4), 1), (255, 255, 255)),
+        (lambda: Image.new("L", (8, 4), 90), (90, 90, 90)),
+        (lambda: Image.new("I;16", (8, 4), 90 * 257), (90, 90, 90)),
+        (lambda: Image.new("LA", (8, 4), (200, 0)), (0, 0, 0)),
+        (lambda: Image.new("RGBA", (8, 4), (200, 100, 50, 128)), (100, 50, 25)),
+        (lambda: Image.new("RGB", (8, 4), (200, 100, 50)).quantize(), (200, 100, 50)),
+    ],
+)
+@pytest.mark.parametrize("suffix", [".png", ".tif"])
+def test_grey_palette_and_alpha(tmp_path, make, wanted, suffix):
+    assert abs(look(truth.save(make(), tmp_path / f"a{suffix}")) - wanted).max() <= 1
+
+
+def test_sixteen_bits_keep_their_shadows(tmp_path):
+    path = truth.save(Image.new("I;16", (8, 4), 100), tmp_path / "dark.png")  # 0 in eight bits
+    assert look(path, exposure=10).mean() == pytest.approx(truth.encoded(truth.linear(100 / 257) * 1024), abs=1)
+
+
+@pytest.mark.parametrize("name", ["progressive.jpg", "cmyk.jpg", "8.png", "8.webp", "16.png", "float.hdr"])
+def test_a_file_cut_short_shows_what_it_has(tmp_path, name):
+    path = tmp_path / name
+    WRITERS[name](path)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 3 // 4])
+    panorama = load(path)
+    assert truth.error(look(panorama, 0, 60, 0, 40, exposure=0, tonemap=False), 0, 60, 0, 40) <= 6
+    assert "cut short" in panorama.notes[0]
+
+
+@given(st.sampled_from(list(WRITERS)), st.floats(0, 1), st.binary(min_size=1, max_size=8), st.booleans())
+def test_a_damaged_file_gives_a_picture_or_one_line(tmp_path, name, where, rubbish, cut):
+    path = tmp_path / name
+    WRITERS[name](path)
+    data = path.read_bytes()
+    at = int(where**4 * len(data))
+    path.write_bytes(data[:at] + rubbish + (b"" if cut else data[at + len(rubbish) :]))
+    try:
+        assert load(path).picture
+    except PanoramaError as error:
+        assert str(error).isprintable() and "Error" not in str(error)
+
+
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        (b"", "empty"),
+        (b"<!DOCTYPE html>", "web page"),
+        (b"\0\0\0\x18ftypisom\0\0\0\0isommp41", "video"),
+        (b"GIF89a", "is not a JPEG"),
+        (
+            b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
+            + (header := struct.pack(">IIBBBBB", 900_000, 450_000, 8, 2, 0, 0, 0))
+            + zlib.crc32(b"IHDR" + header).to_bytes(4),
+            "too large",
+        ),
+        (b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 100000 +X 200000\n", "too large"),
+    ],
+)
+def test_what_cannot_be_shown_is_refused_with_its_reason(tmp_path, content, reason):
+    (tmp_path / "a.jpg").write_bytes(content)
+    with pytest.raises(PanoramaError, match=reason):
+        load(tmp_path / "a.jpg")
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="no named pipes")
+def test_a_pipe_is_refused_rather_than_waited_for(tmp_path):
+    os.mkfifo(tmp_path / "a.jpg")
+    with pytest.raises(PanoramaError, match="not a regular file"):
+        load(tmp_path / "a.jpg")
+
+
+def test_heic_without_its_extra_names_the_remedy(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    (tmp_path / "a.heic").write_bytes(b"\0\0\0\x18ftypheic\0\0\0\0mif1heic")
+    with pytest.raises(PanoramaError, match="heic extra"):
+        load(tmp_path / "a.heic")
+
+
+@pytest.mark.parametrize("suffix", [".jpg", ".png", ".tif"])
+def test_full_detail_follows_the_preview_with_no_jump(tmp_path, suffix):
+    path = truth.save(truth.sphere((1434, 717)), tmp_path / f"a{suffix}")  # no multiple of the preview's scale
+    preview, full = stages(Item(path), Overrides(), Job(preview_pixels=20_000), Want.PREVIEW_THEN_FULL)
+    assert preview.picture.size[0] < 200 and not preview.final and full.final
+    assert abs((look(preview, 160, -10, 0, 30) - look(full, 160, -10, 0, 30)).mean((0, 1))).max() < 0.7
+
+
+def test_an_ordinary_jpeg_imports_no_other_decoder(tmp_path):
+    path = truth.save(SPHERE, tmp_path / "a.jpg")
+    code = "import sys, viewer, viewer.app; viewer.load(sys.argv[1]); print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code, path], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "PIL.JpegImagePlugin" in loaded
+    assert not {"numpy", "pyrr", "pyvips", "imagecodecs", "OpenEXR", "PIL.AvifImagePlugin", "PIL.ImageFont"} & {*loaded}

@@ -1,0 +1,63 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.support.looking import described
+from viewer.core.panorama import Item
+from viewer.core.tour import HotSpot, Scene
+from viewer.picture_actions import PictureActions
+from viewer.ui import paint
+from viewer.ui.bindings import BY_ACTION, GROUPS
+from viewer.ui.hud import Hud
+from viewer.ui.status import Panels, Progress, Status
+from viewer.window_actions import WindowActions
+
+ITEM = Item(Path("a very long name " * 12 + "日本語 \udcff.jpg"))
+PANORAMA = described(heading=10.0, notes=("word " * 90,))._replace(item=ITEM)
+
+
+def test_every_binding_has_an_action_and_is_in_the_manual():
+    manual = (Path(__file__).parents[2] / "docs/controls.md").read_text(encoding="utf-8")
+    listed = {key.strip("` ") for row in re.findall(r"^\| (.+?) \|", manual, re.MULTILINE) for key in row.split(", ")}
+    assert {key for group in GROUPS.values() for binding in group for key in binding.keys} <= listed
+    assert all(hasattr(WindowActions, action) != hasattr(PictureActions, action) for action in BY_ACTION)
+
+
+@pytest.mark.parametrize(("size", "scale"), [((240, 160), 1), ((500, 900), 1.25), ((1280, 720), 1), ((2560, 1440), 2)])
+@pytest.mark.parametrize("panel", ["help", "info", "thumbnails"])
+def test_panels_stay_inside_the_window(size, scale, panel):
+    panels = Panels(lambda: 0.0)
+    panels.toggle(panel)
+    panels.say("a note")
+    status = Status(size, scale, None, 0.0, PANORAMA, items=[ITEM] * 50, position=20)
+    sprites = Hud(panels).compose(status, 0.0).sprites
+    assert len(sprites) > 4
+    assert all(
+        x >= 0 and y >= 0 and x + bitmap.size[0] <= size[0] and y + bitmap.size[1] <= size[1]
+        for bitmap, x, y, *_ in sprites
+    )
+
+
+@pytest.mark.parametrize("size", [(1, 1), (30, 400), (400, 20), (90, 60)])
+def test_no_window_is_too_small_to_draw_in(size):
+    panels = Panels(lambda: 0.0)
+    panels.open, panels.spot = ["help", "info", "thumbnails"], 0
+    panels.say("a note")
+    panorama = PANORAMA._replace(scene=Scene(title="T", hot_spots=(HotSpot(0, 0, "label"),)))
+    status = Status(size, 1, (0, 0), 0.0, panorama, items=[ITEM] * 3, progress=Progress("Opening", 0.5, -5))
+    assert Hud(panels).compose(status, 0.0).sprites
+    assert Hud(Panels(float)).compose(Status(size, 1, None, 0.0, failure="why"), 0.0).sprites
+
+
+def test_at_rest_nothing_is_drawn_and_nothing_is_due():
+    hud, status = Hud(Panels(float)), Status((800, 600), 1, (400, 300), 0.0, PANORAMA)
+    assert hud.compose(status, 0.0).sprites
+    rested = hud.compose(status, 10.0)
+    assert rested.sprites == [] and rested.next_change is None
+
+
+def test_letters_beyond_ascii_are_drawn_and_not_boxes():
+    drawn = {np.asarray(paint.text_image(letter, 1.0)).tobytes() for letter in "éüЖΩא\U0010fffd"}
+    assert len(drawn) == 6

@@ -1,0 +1,135 @@
+import signal
+import sys
+import time
+
+import numpy as np
+import pytest
+
+from tests.support import truth
+from tests.support.desk import until
+
+SIZE = (640, 400)
+
+
+def direction(view, point):
+    yaw, pitch, hfov = view
+    return truth.angles(truth.rays(SIZE, yaw, pitch, 0, hfov, offset=(-0.5, -0.5))[point[1], point[0]])
+
+
+def place(where, view):
+    return truth.screen_point(*where, SIZE, view[0], view[1], 0, view[2])
+
+
+def test_a_drag_keeps_the_point_and_a_flick_coasts(start, photo):
+    with start(photo, "--pitch=50") as window:
+        assert window.shows(0, 50)
+        grabbed = direction((0, 50, 100), (200, 250))
+        window.drag((200, 250), (420, 190))
+        view = window.view()
+        assert place(grabbed, view) == pytest.approx((420, 190), abs=2)
+        assert window.shows(view[0], view[1])
+
+        def coasted():  # a busy machine may turn one flick into a release at rest
+            grabbed = direction(window.view(), (400, 200))
+            window.drag((400, 200), (300, 200), flick=True, steps=5)
+            return not 280 < place(grabbed, window.view())[0] < 320
+
+        assert until(coasted)
+
+
+def test_wheel_double_click_keys_and_home(start, photo):
+    with start(photo).wait_title("photo") as window:
+        aimed = direction((0, 0, 100), (500, 120))
+        window.wheel(500, 120, 4)
+        view = window.view()
+        assert view[2] < 70 and place(aimed, view) == pytest.approx((500, 120), abs=2)
+        window.press("minus")
+        assert window.view()[2] > view[2]
+        window.press("Home")
+        assert window.view() == (0, 0, 100)
+        window.click(500, 120, times=2)
+        view = window.view()
+        assert view[:2] == pytest.approx(aimed, abs=0.2) and view[2] < 50
+        window.click(320, 200, times=2)
+        assert window.view()[2] == 100
+        for key, axis, sign in [("Right", 0, 1), ("a", 0, -1), ("w", 1, 1), ("Down", 1, -1)]:
+            before = window.view()
+            window.press(key)
+            assert (window.view()[axis] - before[axis]) * sign > 0
+
+
+def test_no_key_sticks_when_focus_is_lost(start, photo):
+    with start(photo).wait_title("photo") as window:
+        window.key("Right", True)
+        time.sleep(0.2)
+        window.focus(False)
+        window.key("Right", False)
+        window.idle()
+        window.focus()
+        assert window.view()[0] != 0
+
+
+def test_auto_rotate_projections_and_the_little_planet(start, photo):
+    with start(photo).wait_title("photo") as window:
+        window.press("space")
+        until(lambda: float(window.flags()["yaw"]) > 1)
+        window.press("space", "Home")
+        for name in ("stereographic", "fisheye", "pannini", "equirectangular"):
+            window.press("p")
+            yaw, pitch, hfov = window.view()
+            assert window.flags()["projection"] == name and window.shows(yaw, pitch, 0, hfov, name)
+        window.press("Home", "Shift+p")
+        assert window.view()[1] == -90 and window.flags()["projection"] == "stereographic"
+        window.press("Shift+p")
+        assert window.shows(0, 0)
+
+
+def test_resizing_and_full_screen(start, photo):
+    with start(photo, "--yaw=70").wait_title("photo") as window:
+        window.resize(901, 703)
+        assert window.shows(70, 0)
+        window.press("f")
+        until(lambda: window.size == (1280, 800))
+        assert window.shows(70, 0)
+        window.focus()
+        window.press("Escape")
+        assert until(lambda: window.size == (901, 703))
+
+
+def test_hidpi_scales_the_panels_and_not_the_picture(start, desk, photo):
+    heights = []
+    for scale in (1, 2):
+        desk.set_scale(scale)
+        try:
+            with start(photo, "--size=1000x700", own_size=True) as window:
+                window.shows(0, 0)
+                window.move(500, 700 - 30 * scale)  # holds the toolbar
+                column = until(lambda: (np.asarray(window.screenshot())[500:, 500].max(-1) < 150).sum())
+                heights.append(column)
+        finally:
+            desk.set_scale(1)
+    assert heights[1] == pytest.approx(2 * heights[0], rel=0.25)
+
+
+@pytest.mark.parametrize("texture_limit", [0, 256], ids=["whole", "tiled"])
+def test_at_rest_it_is_idle_and_as_sharp_as_an_export(start, tmp_path, texture_limit):
+    from tests.support.looking import look
+
+    path = truth.save(truth.detailed((3000, 1500)), tmp_path / "detail.jpg")
+    code = f"import sys, viewer.launch as l, viewer.arguments as a; c, o = a.parse(sys.argv[1:]); l.launch(c.paths, o, {texture_limit})"
+    with start(path, "--pitch=-60", command=(sys.executable, "-c", code)).wait_title("detail") as window:
+        wanted = look(path, 0, -60, size=SIZE)
+        assert until(lambda: truth.psnr(window.pixels() + 0.001, wanted) > 50)
+
+
+def test_interrupting_an_idle_window_ends_it(start, photo):
+    with start(photo).wait_title("photo") as window:
+        window.idle()
+        window.process.send_signal(signal.SIGINT)
+        assert window.process.wait(30) == 130
+
+
+def test_show_returns_and_can_be_called_again(start, photo):
+    code = "import sys, viewer as v; p = sys.argv[1]; v.render(v.load(p), size=(8, 8)); v.show(p); v.render(v.load(p), size=(8, 8))"
+    with start(photo, command=(sys.executable, "-c", code)) as window:
+        assert window.shows(0, 0) and window.quit() == 0
