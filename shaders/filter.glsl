@@ -9,7 +9,7 @@ uniform int grid;  // the most samples along a pixel's side
 // What turns bilinear into Catmull-Rom bicubic at this spot.
 vec3 crispness(Spot spot, float amount) {
     vec2 at = spot.uv * size - 0.5, first = floor(at), t = at - first;
-    vec3 plain = vec3(0.0), cubic = vec3(0.0), darkest = vec3(1e9);
+    vec3 plain = vec3(0.0), cubic = vec3(0.0), darkest = vec3(1e9), brightest = vec3(0.0);
     for (int i = 0; i < (amount > 0.0 ? 16 : 0); i++) {
         vec2 offset = vec2(i & 3, i >> 2) - 1.0, d = abs(offset - t);
         vec2 tent = max(1.0 - d, 0.0);
@@ -17,8 +17,13 @@ vec3 crispness(Spot spot, float amount) {
         vec3 light = texel(spot.face, first + offset + 0.5);
         plain += tent.x * tent.y * light;
         cubic += curve.x * curve.y * light;
+        brightest = max(brightest, light);
         darkest = all(equal(abs(offset - 0.5), vec2(0.5))) ? min(darkest, light) : darkest;
     }
+#ifdef DEEP
+    // Beside a sun, even the faintest ringing is brighter than white.
+    amount *= pow(1.5 / max(gain * max(brightest.r, max(brightest.g, brightest.b)), 1.5), 3.0);
+#endif
     // In linear light the undershoot beside a bright edge would be a black outline.
     return amount > 0.0 ? amount * (max(cubic, 0.75 * darkest) - plain) : vec3(0.0);
 }
@@ -41,7 +46,7 @@ vec3 filtered(vec2 point, Spot centre) {
         sum += share * bilinear(spot, level);
         covered += share;
     }
-    sum += covered * crispness(centre, covered > 0.0 ? 1.0 - smoothstep(0.5, 0.8, longest) : 0.0);
+    sum = max(sum + covered * crispness(centre, covered > 0.0 ? 1.0 - smoothstep(0.5, 0.8, longest) : 0.0), 0.1 * sum);
     return sum + (1.0 - covered) * background;
 }
 

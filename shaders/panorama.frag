@@ -3,8 +3,8 @@
 #include "sphere.glsl"
 #include "layout.glsl"
 #include "source.glsl"
-#include "filter.glsl"
 #include "display.glsl"
+#include "filter.glsl"
 
 out vec4 colour;
 

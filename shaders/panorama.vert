@@ -3,9 +3,11 @@
 
 uniform float theta;  // pitch, in radians from -pi to pi
 uniform float roll;
+uniform float twist;
 
 flat out vec2 pitchTurn;  // (cos, sin), worked out once instead of for every fragment
 flat out vec2 rollTurn;
+flat out vec2 twistTurn;
 
 // GLSL promises no precision for sin and cos, and at full zoom an error of 1e-5 is three pixels.
 vec2 turn(float angle) {
@@ -19,5 +21,6 @@ vec2 turn(float angle) {
 void main() {
     pitchTurn = turn(theta);
     rollTurn = turn(roll);
+    twistTurn = turn(twist);
     gl_Position = coveringVertex();
 }

@@ -15,29 +15,30 @@ uniform float f;        // focal length, in pixels
 uniform vec2 corner;    // where the framebuffer's origin is on the image plane
 uniform float spacing;  // image pixels from one fragment to the next
 flat in vec2 rollTurn;
+flat in vec2 twistTurn;  // a pose's share of the roll, where turning the image plane won't do for it
 
 vec2 imagePoint() {
     return corner + gl_FragCoord.xy * spacing;
 }
 
-vec2 rolled(vec2 point) {
-    return vec2(point.x * rollTurn.x - point.y * rollTurn.y, point.x * rollTurn.y + point.y * rollTurn.x);
+vec2 turned(vec2 point, vec2 turn) {
+    return vec2(point.x * turn.x - point.y * turn.y, point.x * turn.y + point.y * turn.x);
 }
 
 vec3 ray(vec2 point) {
-    vec2 q = rolled(point);
+    vec2 q = turned(point, rollTurn);
 #if PROJECTION == RECTILINEAR
     return vec3(q, f);
 #elif PROJECTION == STEREOGRAPHIC
     return vec3(q, f - dot(q, q) / (4.0 * f));
 #elif PROJECTION == PANNINI
-    return vec3(q, f - q.x * q.x / (4.0 * f));
+    return vec3(turned(q, twistTurn), f - q.x * q.x / (4.0 * f));
 #elif PROJECTION == FISHEYE
     float alpha = length(q) / f;
     return vec3(q * (alpha < 0.02 ? 1.0 - alpha * alpha / 6.0 : sin(alpha) / alpha), f * cos(alpha));
 #else
     q /= f;
-    return f * vec3(sin(q.x) * cos(q.y), sin(q.y), cos(q.x) * cos(q.y));
+    return f * vec3(turned(vec2(sin(q.x) * cos(q.y), sin(q.y)), twistTurn), cos(q.x) * cos(q.y));
 #endif
 }
 
@@ -46,7 +47,7 @@ float onSphere(vec2 point, float width) {
 #if PROJECTION == FISHEYE
     return clamp((PI * f - length(point)) / width + 0.5, 0.0, 1.0);
 #elif PROJECTION == EQUIRECTANGULAR
-    vec2 inside = clamp((vec2(PI, PI / 2.0) * f - abs(rolled(point))) / width + 0.5, 0.0, 1.0);
+    vec2 inside = clamp((vec2(PI, PI / 2.0) * f - abs(turned(point, rollTurn))) / width + 0.5, 0.0, 1.0);
     return inside.x * inside.y;
 #else
     return 1.0;

@@ -1,5 +1,6 @@
 """The wiring, and a loop that draws only when something changed."""
 
+import math
 import time
 from typing import TYPE_CHECKING
 
@@ -50,6 +51,7 @@ class App:
         self._panels = Panels(time.perf_counter)
         self._stage = Stage(renderer, self._screen, self._panels, mailbox)
         self._stage.on_entered = self._entered
+        gallery.must_finish = lambda: self._stage.saving is not None and not self._stage.saving.writer
         self._controls = Controls(self._do, self._target_at)
         self._thumbnails = Thumbnails(mailbox)
         self._window_actions = WindowActions(window, self._panels, gallery, mailbox, state)
@@ -65,10 +67,10 @@ class App:
         """The exit code: 1 if the files asked for failed, and nothing was ever shown."""
         timeout: float | None = 0.0
         try:
-            while not self._window.closing:
+            while not self._window.closing or self._stage.saving:  # quitting shouldn't lose a view being saved
                 timeout = self._turn(timeout)
-            self._stage.finish_save()
         finally:
+            self._window_actions.remember_size(math.inf)
             self._thumbnails.want(())
             if self._window_actions.dialog:
                 self._window_actions.dialog.close()
@@ -100,8 +102,8 @@ class App:
             if viewing.slide_over and not loader.busy:
                 viewing.restart_slide()
                 self._gallery.step(1)
-        if self._window.hidden:
-            return 0.0 if self._stage.work_on_save(loader.busy) else None
+        if self._window.hidden and not self._stage.saving:
+            return None
         if not (viewing or self._stage.failure):
             if self._gallery.news:
                 self._work(False, now)
@@ -112,6 +114,7 @@ class App:
         drew = self._draw(now)
         moving = bool(viewing and viewing.navigator.moving)
         waits = [self._canvas.next_change if self._canvas else None, self._work(moving, now), self._ask_for_hud(now)]
+        waits.append(self._window_actions.remember_size(now))
         if self._gallery.news and self._screen.pictures.ready:
             waits.append(0.0)
         if moving or (viewing and viewing.slideshow):
@@ -125,7 +128,8 @@ class App:
         # Polishing a preview would only slow the full picture down, unless that is far off.
         soon = loader.busy and now - loader.since < 2
         try:
-            return self._screen.work(moving, may_settle=not soon)
+            wait = self._screen.work(moving, may_settle=not soon)
+            return 0.02 if wait is None and self._stage.saving else wait
         except PanoramaError as error:
             self._stage.upload_failed(self._gallery.news, str(error))
             return 0.0
@@ -215,6 +219,7 @@ class App:
         self._window.set_title(
             " – ".join(part for part in (*parts * (panorama.item.path != self._sample), "Equiview") if part)
         )
+        self._thumbnails.want(())  # so that they are checked against their files again
         if self._picture_actions is None:
             parts_needed = self._stage, self._window, self._panels, self._gallery, self._fetcher
             self._picture_actions = PictureActions(viewing, *parts_needed)
@@ -227,6 +232,8 @@ class App:
             self._gallery.open(event.paths)
 
     def _do(self, command: Command) -> None:
+        if command.action == "escape" and self._stage.viewing and not self._panels.open:
+            self._stage.viewing.slideshow = False
         for actions in (self._window_actions, self._picture_actions):
             if action := getattr(actions, command.action, None):
                 return action(*command.arguments)  # type: ignore[no-any-return]

@@ -2,17 +2,20 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from viewer.core.errors import PanoramaError
 from viewer.core.layout import LAYOUTS
 from viewer.core.panorama import Item, Overrides, Panorama
+from viewer.core.pixels import Pixels
 from viewer.core.pose import Pose
 from viewer.desktop.state import Correction, State
 from viewer.loader import Loader, Mailbox
 from viewer.sources.job import Job
 
 _AHEAD_PIXELS = 4096 * 2050  # with time to spare, a preview can be sharp enough to pass for the photo
+_AHEAD_BYTES = 150 << 20  # bounds what is held, and the files that are read, on a mere guess
 
 
 class _Kept(NamedTuple):
@@ -68,7 +71,7 @@ class Fetcher:
 
         kept = self._kept.get(item)
         want = Want.PREVIEW_THEN_FULL
-        if kept and kept.stamp == _stamp(item):
+        if kept and kept.stamp == stamp(item):
             yield kept.panorama
             if kept.panorama.final:
                 return
@@ -79,19 +82,24 @@ class Fetcher:
             del panorama
 
     def remember(self, item: Item, panorama: Panorama) -> None:
-        self._kept[item] = _Kept(_stamp(item), panorama)
+        self._kept[item] = _Kept(stamp(item), panorama)
 
     def keep_only(self, items: Sequence[Item]) -> None:
         self._kept = {item: kept for item, kept in self._kept.items() if item in items}
 
     def fetch_ahead(self, items: Sequence[Item]) -> None:
         def work(job: Job) -> Iterator[tuple[Item, Panorama]]:
+            room = _AHEAD_BYTES
             for item in items:
-                if item not in self._kept:
-                    try:
-                        yield item, next(self.stages(item, job))
-                    except PanoramaError:
-                        continue  # it is reported if the user goes there
+                kept = self._kept.get(item)
+                # A failure is reported if the user goes there.
+                with suppress(PanoramaError, OSError, ValueError):
+                    if room > 0 and os.path.getsize(item.path) < _AHEAD_BYTES:
+                        panorama = kept.panorama if kept else next(self.stages(item, job))
+                        picture = panorama.picture
+                        room -= picture.data.nbytes if isinstance(picture, Pixels) else picture.memory if picture else 0
+                        if not kept:
+                            yield item, panorama
 
         self._ahead.start(self.job(_AHEAD_PIXELS), work, lambda fetched: self.remember(*fetched))
 
@@ -99,7 +107,8 @@ class Fetcher:
         self._ahead.cancel()
 
 
-def _stamp(item: Item) -> object:
+def stamp(item: Item) -> object:
+    """Changes when the file does."""
     try:
         status = os.stat(item.path)
     except (OSError, ValueError):

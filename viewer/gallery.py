@@ -56,6 +56,8 @@ class Gallery:
         self._named: dict[Item, Options] = {}
         self._scanning: Playlist | None = None  # a single file, whose folder is being listed
         self._steps_owed = 0
+        self.must_finish: Callable[[], bool] = lambda: False  # whether something waits for the load under way
+        self._deferred: Callable[[Job], Iterator[_Stage]] | None = None
 
     def open(self, paths: Sequence[Path], options: Options | None = None) -> None:
         def work(job: Job) -> Iterator[_Stage]:
@@ -115,6 +117,9 @@ class Gallery:
         self._start(lambda job: self._first_that_opens(playlist, [(index, item)], visit, job))
 
     def _start(self, work: Callable[[Job], Iterator[_Stage]]) -> None:
+        if self.must_finish() and self.loader.busy:
+            self._deferred = work
+            return
         self._fetcher.stop()
         self.loader.start(self._fetcher.job(), work, self._receive, self._finished)
 
@@ -161,6 +166,9 @@ class Gallery:
         )
 
     def _finished(self) -> None:
+        work, self._deferred = self._deferred, None
+        if work:
+            return self._start(work)
         self.playlist.index = self._shown_index
         self._fetcher.fetch_ahead(self._likely())
 

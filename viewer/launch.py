@@ -36,7 +36,7 @@ def launch(paths: Sequence[Path], options: Options, texture_limit: int = 0) -> i
 
             watch_open_events(lambda opened: mailbox.post(partial(gallery.open, opened)))
         window = Window(options.size, state.window_size(), options.fullscreen)
-        mailbox.wake, first_size = window.wake, window.own_size
+        mailbox.wake = window.wake
 
         from viewer.app import App
         from viewer.gpu.graphics import window_graphics
@@ -45,10 +45,7 @@ def launch(paths: Sequence[Path], options: Options, texture_limit: int = 0) -> i
         texture_limit = graphics.texture_limit
         has_context.set()
         with _interruptible(window.wake):
-            code = App(window, graphics, mailbox, gallery, fetcher, state).run()
-        if window.own_size not in (None, first_size):
-            state.set_window_size(window.own_size)
-        return code
+            return App(window, graphics, mailbox, gallery, fetcher, state).run()
     finally:
         gallery.close()
         has_context.set()

@@ -33,7 +33,7 @@ class PictureActions:
         self._tilted = False
 
     def take_hold(self) -> None:
-        self._viewing.rotating = False
+        self._viewing.rotating = self._viewing.slideshow = False
 
     def zoom_in(self) -> None:
         self._viewing.navigator.zoom(_ZOOM_STEP, (0, 0), time.perf_counter())

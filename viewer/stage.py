@@ -1,6 +1,5 @@
 """Putting loaded pictures on show, and saving from them."""
 
-import math
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -22,6 +21,7 @@ from viewer.terminal import say
 from viewer.ui.status import Panels
 
 _FADE_SECONDS = 0.5
+_WORK_SECONDS = 0.016
 
 
 class Stage:
@@ -43,6 +43,8 @@ class Stage:
                 self.fail(happened.item, happened.reason)
             elif happened.visit is None:
                 self._improve(happened.panorama)
+            elif self.saving and not self.saving.writer and self.viewing and self.viewing.panorama.final:
+                return  # the save needs the picture that is on show
             elif happened.panorama.picture:
                 if happened is not self._preparing:
                     self._preparing = happened
@@ -72,7 +74,7 @@ class Stage:
         if self.viewing and not self.saving:
             self.saving = Saving(self.viewing, self._mailbox, self._saved)
 
-    def work_on_save(self, loading: bool, seconds: float = 0.016) -> bool:
+    def work_on_save(self, loading: bool) -> bool:
         """Returns whether there is more to draw. A save waits for full detail."""
         saving, pictures = self.saving, self._screen.pictures
         if not (saving and self.viewing and pictures.current) or saving.writer:
@@ -82,17 +84,10 @@ class Stage:
         try:
             if not self.viewing.panorama.final:
                 raise PanoramaError("not saved: only a preview of this photo could be loaded")
-            saving.work(self._renderer, pictures.current, time.perf_counter() + seconds)
+            saving.work(self._renderer, pictures.current, time.perf_counter() + _WORK_SECONDS)
         except (PanoramaError, MemoryError, OSError) as error:
             self._saved(PanoramaError(str(error) or "not saved: there is not enough memory"))
         return True
-
-    def finish_save(self) -> None:
-        """Quitting shouldn't lose a view that is being saved."""
-        self.work_on_save(loading=False, seconds=math.inf)
-        if self.saving and self.saving.writer:
-            self.saving.writer.join()
-            self._mailbox.deliver()
 
     def _saved(self, result: Path | PanoramaError) -> None:
         size, self.saving = self.saving.shot.size if self.saving else (0, 0), None
@@ -123,6 +118,7 @@ class Stage:
         self.failure, self._panels.spot, self._panels.strip_shift = "", None, 0.0
         self._arrive(viewing, panorama, visit, first=old is None)
         self._panels.withdraw("file")
+        self._panels.withdraw_old_errors()
         self._tell(panorama, list(panorama.notes))
         self.on_entered(viewing)
 
@@ -143,6 +139,8 @@ class Stage:
             viewing.navigator.jump(viewing.allowed(view))
         elif alike and self.keep_view:
             viewing.enter(panorama, options._replace(exposure=panorama.light.exposure + stops), hint, view)
+            if not panorama.layout.whole:
+                viewing.navigator.jump(viewing.allowed(view))
         else:
             viewing.enter(panorama, options, ViewHint() if options.view.projection else hint)
 

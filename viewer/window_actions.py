@@ -1,5 +1,6 @@
-"""The actions that need no picture. Each public method is one that a key or a panel names."""
+"""The actions that need no picture, which keys and panels call by name."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,11 +15,15 @@ from viewer.ui.window import Window
 if TYPE_CHECKING:
     from viewer.desktop.dialog import FileDialog
 
+_RESIZE_SECONDS = 0.4
+
 
 class WindowActions:
     def __init__(self, window: Window, panels: Panels, gallery: Gallery, mailbox: Mailbox, state: State) -> None:
         self._panels, self._say = panels, panels.answer
         self._window, self._gallery, self._mailbox, self._state = window, gallery, mailbox, state
+        self._stored_size = self._seen_size = window.own_size
+        self._resized_at = 0.0
         self.installed = True
         self.dialog: FileDialog | None = None
 
@@ -74,6 +79,19 @@ class WindowActions:
     def usual_size(self) -> None:
         self._window.reset_size()
         self._state.set_window_size(None)
+
+    def remember_size(self, now: float) -> float | None:
+        """Store a new size once it has held for a moment. Returns the seconds until that is due."""
+        size = self._window.own_size
+        if size != self._seen_size and math.isfinite(now):
+            self._seen_size, self._resized_at = size, now
+        if size == self._stored_size:
+            return None
+        if now < self._resized_at + _RESIZE_SECONDS:
+            return self._resized_at + _RESIZE_SECONDS - now
+        self._stored_size = size
+        self._state.set_window_size(size)
+        return None
 
     def install(self) -> None:
         self._change_launcher(True)

@@ -149,6 +149,7 @@ def test_a_view_given_by_flags_is_taken_as_given_and_does_not_jump():
 def test_a_configs_limits_bound_the_views_edges():
     moving = navigator(panorama=described(scene=Scene(bounds=Bounds(-40, 90, None, 30, 40, 60))))
     assert moving.view.hfov == 60
+    moving.zoom(100, (0, 0), 0)
     moving.steer(1, 1, 0)
     run(moving, 0, 6)
     top = truth.angles(under(moving.view, (0, SIZE[1] / 2)))[1]
@@ -189,3 +190,20 @@ def test_levelling_turns_the_picture_about_the_line_of_sight(facing, roll, clock
 def test_a_hot_spot_is_placed_where_its_direction_is_drawn(projection, yaw, pitch, roll, point):
     view = View(yaw, pitch, roll, PROJECTIONS[projection].usual, projection)
     assert Camera(view, SIZE).point(truth.angles(under(view, point))) == pytest.approx(point, abs=1e-5)
+
+
+def test_taking_hold_during_a_glide_lets_its_zoom_and_projection_finish():
+    moving = navigator(View(0, -90, 0, 280, "stereographic"))
+    moving.glide(View(), 0)
+    moving.grab((0, 0), 0.1)
+    run(moving, 0.1, 2)
+    assert moving.view[3:] == (pytest.approx(100), "rectilinear") and moving.view.pitch < -45
+
+
+@pytest.mark.parametrize("layout", [PARTIAL, flat((400, 300))])
+def test_resizing_there_and_back_leaves_the_zoom_as_it_was(layout):
+    moving = navigator(panorama=described(layout))
+    before = moving.view.hfov
+    for size in ((100, 300), (500, 100), SIZE):
+        moving.resize(size)
+    assert moving.view.hfov == pytest.approx(before)

@@ -80,3 +80,12 @@ def test_nan_and_infinite_pixels_harm_only_themselves(tmp_path):
     light = np.full((256, 512, 3), 0.18)
     light[128, 20], light[128, 30], light[100, 25] = np.nan, np.inf, -np.inf
     assert abs(look(hdr(tmp_path, light), 0, 0, size=(12, 8)) - truth.encoded(0.18)).max() <= 2
+
+
+@pytest.mark.parametrize("hfov", [10, 60])
+def test_an_enlarged_sun_has_no_dark_ring_or_ghosts(tmp_path, hfov):
+    light = np.full((128, 256, 3), 0.2)
+    light[63:65, 127:129] = 30000
+    pixels = look(hdr(tmp_path, light), 0, 0, 0, hfov, size=(100, 100), exposure=0)
+    far = abs(np.stack(truth.angles(truth.rays((100, 100), hfov=hfov)))).max(0) > 2.8
+    assert pixels.min() >= truth.encoded(0.2) - 3 and pixels[far].max() <= truth.encoded(0.2) + 3

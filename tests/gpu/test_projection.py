@@ -64,3 +64,10 @@ def test_an_ordinary_photo_is_whole_and_undistorted(tmp_path):
     pixels = look(truth.save(picture, tmp_path / "plain.png"), size=(300, 160))
     assert abs(pixels[1:-1, 31:269] - picture[1:-1, 1:-1]).max() <= 1
     assert not pixels[:, :29].any()
+
+
+@pytest.mark.parametrize("projection", ["rectilinear", "stereographic", "fisheye", "pannini", "equirectangular"])
+def test_a_pose_levels_the_scene_in_every_projection(tmp_path, projection):
+    tags = truth.xmp(PosePitchDegrees=20, PoseRollDegrees=30)
+    path = truth.save(truth.sphere(turn=truth.gpano_turn(20, 30)), tmp_path / "posed.jpg", xmp=tags)
+    assert truth.error(look(path, 70, 10, 8, 150, projection), 70, 10, 8, 150, projection) <= 3

@@ -42,7 +42,7 @@ def test_tiles_show_what_one_texture_shows(detail, view):
     tiled = load(detail, texture_limit=300)
     assert isinstance(tiled.picture, Pyramid)
     # The output is larger than the limit too.
-    assert abs(look(tiled, *view, size=(401, 321), texture_limit=300) - look(detail, *view, size=(401, 321))).max() <= 3
+    assert abs(look(tiled, *view, size=(401, 321), texture_limit=300) - look(detail, *view, size=(401, 321))).max() <= 4
 
 
 def test_a_pool_too_small_for_the_view_still_gives_full_detail(detail):

@@ -21,10 +21,10 @@ from viewer.sources.stages import stages
 
 @pytest.fixture
 def config(tmp_path, photo):
-    def write(name="config.json", encoding="utf-8", **keys):
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(json.dumps(keys, ensure_ascii=False), encoding)
-        return tmp_path / name
+    def write(file="config.json", encoding="utf-8", **keys):
+        (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / file).write_text(json.dumps(keys, ensure_ascii=False), encoding)
+        return tmp_path / file
 
     return write
 
@@ -51,6 +51,7 @@ def test_encodings(config, encoding):
     [
         {"panorama": "../../images/a%20b.png?v=2"},
         {"panorama": "/images/a b.png"},
+        {"panorama": "../../Images/A B.PNG"},
         {"panorama": "..\\..\\images\\a b.png"},
         {"panorama": "a b.png", "basePath": "../../images/"},
         {"panorama": "a b.png", "basePath": "/images"},
@@ -139,7 +140,7 @@ def test_in_the_window_a_broken_first_scene_gives_way_to_the_next(config):
 
 
 def test_a_folder_opens_as_its_config(tmp_path, config):
-    config("package.json", name="not a tour")
+    config("package.json", version="1.0")
     assert items_for([tmp_path]) == [Item(tmp_path / "photo.png")]
     assert items_for([config("tour.json", panorama="photo.png").parent]) == [Item(tmp_path / "tour.json")]
 
@@ -189,3 +190,15 @@ def test_a_missing_or_broken_tile_falls_back_to_a_coarser_one(tiles, tmp_path):
     for path in tmp_path.glob("tiles/[23]/f*"):
         path.write_bytes(b"broken")
     assert truth.error(look(tiles, 0, 0, 0, 30) + 10, 0, 0, 0, 30) <= 2
+
+
+def test_a_missing_coarsest_tile_is_made_from_finer_ones(tiles, tmp_path):
+    (tmp_path / "tiles/1/f0_0.png").unlink()
+    assert truth.error(look(tiles, 0, 0, 0, 80, size=(8, 8)), 0, 0, 0, 80) <= 3
+
+
+def test_a_bad_face_costs_only_itself(tmp_path, config):
+    paths = [truth.save(face, tmp_path / f"{name}.png") for name, face in truth.faces().items()]
+    paths[2].write_bytes(paths[2].read_bytes()[:60])
+    panorama = load(config(type="cubemap", cubeMap=[*(path.name for path in paths[:5]), "https://example.invalid/d"]))
+    assert truth.error(look(panorama, 0, 30), 0, 30) <= 2 and len(panorama.notes) == 2

@@ -59,8 +59,8 @@ def test_a_crop_is_in_its_true_place_in_every_container(tmp_path, suffix):
 
 def test_a_partial_picture_opens_facing_its_middle_with_no_black(tmp_path):
     pixels = look(write(tmp_path / "crop.jpg", partial((150, 60)), truth.xmp(**CROP)))
-    assert pixels[45, 80] == pytest.approx(truth.colour(truth.vector(175, 5)), abs=4)
-    assert pixels.max(-1).min() > 100
+    just_fills = math.degrees(2 * math.atan(math.tan(math.radians(30)) * 160 / 90))
+    assert truth.error(pixels, 175, 5, 0, just_fills) <= 4
 
 
 def test_the_pose_levels_and_the_heading_only_turns_the_compass(tmp_path):

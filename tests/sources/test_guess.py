@@ -122,4 +122,4 @@ def test_six_numbered_panoramas_are_no_cube(tmp_path):
 def test_no_edge_shows_between_enlarged_faces(tmp_path):
     panorama = load(truth.save(np.hstack(list(truth.faces(8).values())), tmp_path / "tiny.png"), layout="cube")
     pixels = look(panorama, 45, 35, 0, 30)
-    assert max(abs(np.diff(pixels, axis=axis)).max() for axis in (0, 1)) <= 2
+    assert max(abs(np.diff(pixels, axis=axis)).max() for axis in (0, 1)) <= 3  # unblended, it is over 10

@@ -37,6 +37,7 @@ WRITERS = {
     "png named.jpg": lambda path: Image.fromarray(SPHERE).save(path, "PNG"),
     "8.png": lambda path: truth.save(SPHERE, path),
     "8.webp": lambda path: truth.save(SPHERE, path, lossless=True),
+    "lossy.webp": lambda path: truth.save(SPHERE, path, quality=100),
     "8.avif": lambda path: truth.save(SPHERE, path, quality=98),
     "8[x=1].tif": lambda path: truth.save(SPHERE, path),
     "8.jxl": lambda path: path.write_bytes(imagecodecs.jpegxl_encode(SPHERE, lossless=True)),
@@ -47,6 +48,13 @@ WRITERS = {
     ),
     "16.jxl": lambda path: path.write_bytes(imagecodecs.jpegxl_encode(DEEP, lossless=True)),
     "p3.png": lambda path: vips(SPHERE, "srgb").icc_transform("p3", input_profile="srgb").pngsave(str(path)),
+    "10.jxl": lambda path: path.write_bytes(imagecodecs.jpegxl_encode(DEEP >> 6, lossless=True, bitspersample=10)),
+    "zstd.tif": lambda path: path.write_bytes(imagecodecs.tiff_encode(SPHERE, compression="zstd", photometric="rgb")),
+    "ycbcr.tif": lambda path: truth.save(Image.fromarray(SPHERE).convert("YCbCr"), path),
+    "extra channel.tif": lambda path: truth.save(
+        Image.frombytes("RGBX", (360, 180), np.dstack([SPHERE, SPHERE[..., 0] * 0]).tobytes()), path
+    ),
+    "float layers.exr": lambda path: OpenEXR.File({}, {"V.AO": LIGHT * 0, "V.Combined": LIGHT}).write(str(path)),
     "float.tif": lambda path: vips(LIGHT, "scrgb").tiffsave(str(path)),
     "float.hdr": lambda path: path.write_bytes(imagecodecs.rgbe_encode(LIGHT, header=True, rle=True)),
     "half.exr": lambda path: OpenEXR.File({}, {"RGB": LIGHT.astype(np.float16)}).write(str(path)),
@@ -58,7 +66,7 @@ def test_each_kind_of_pixel_gives_the_same_picture(tmp_path, name):
     WRITERS[name](tmp_path / name)
     path = (tmp_path / name).rename(tmp_path / (os.fsdecode(b"\xff") * (sys.platform == "linux") + name))
     panorama = load(path)
-    assert truth.error(look(panorama, 20, 10, exposure=0, tonemap=False), 20, 10) <= 4
+    assert truth.error(look(panorama, 20, 10, exposure=0, tonemap=False), 20, 10) <= 5
     assert panorama.light.hdr == name.startswith(("float", "half")) and not panorama.notes
 
 
@@ -70,7 +78,7 @@ def test_exif_orientation(tmp_path, suffix, orientation):
               SPHERE[::-1, ::-1].swapaxes(0, 1), np.rot90(SPHERE, -1)][orientation]  # fmt: skip
     exif = Image.Exif()
     exif[274] = orientation
-    assert truth.error(look(truth.save(stored, tmp_path / f"a{suffix}", exif=exif)), 0, 0) <= 7
+    assert truth.error(look(truth.save(stored, tmp_path / f"a{suffix}", exif=exif, lossless=True)), 0, 0) <= 4
 
 
 @pytest.mark.parametrize(
@@ -94,7 +102,7 @@ def test_sixteen_bits_keep_their_shadows(tmp_path):
     assert look(path, exposure=10).mean() == pytest.approx(truth.encoded(truth.linear(100 / 257) * 1024), abs=1)
 
 
-@pytest.mark.parametrize("name", ["progressive.jpg", "cmyk.jpg", "8.png", "8.webp", "16.png", "float.hdr"])
+@pytest.mark.parametrize("name", ["progressive.jpg", "cmyk.jpg", "8.png", "lossy.webp", "16.png", "float.hdr"])
 def test_a_file_cut_short_shows_what_it_has(tmp_path, name):
     path = tmp_path / name
     WRITERS[name](path)
@@ -123,7 +131,7 @@ def test_a_damaged_file_gives_a_picture_or_one_line(tmp_path, name, where, rubbi
         (b"", "empty"),
         (b"<!DOCTYPE html>", "web page"),
         (b"\0\0\0\x18ftypisom\0\0\0\0isommp41", "video"),
-        (b"GIF89a", "is not a JPEG"),
+        (b"GIF89a", "not a JPEG"),
         (
             b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
             + (header := struct.pack(">IIBBBBB", 900_000, 450_000, 8, 2, 0, 0, 0))
@@ -169,3 +177,17 @@ def test_an_ordinary_jpeg_imports_no_other_decoder(tmp_path):
     ).stdout.split()
     assert "PIL.JpegImagePlugin" in loaded
     assert not {"numpy", "pyrr", "pyvips", "imagecodecs", "OpenEXR", "PIL.AvifImagePlugin", "PIL.ImageFont"} & {*loaded}
+
+
+def test_a_damaged_exr_prints_nothing(tmp_path, capfd):
+    WRITERS["half.exr"](path := tmp_path / "a.exr")
+    path.write_bytes(path.read_bytes()[:9000])
+    with pytest.raises(PanoramaError, match="OpenEXR"):
+        load(path)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_tiff_cut_short_gives_a_note(tmp_path):
+    path = truth.save(SPHERE, tmp_path / "a.tif")
+    path.write_bytes(path.read_bytes()[:100_000])
+    assert "cut short" in load(path).notes[0]

@@ -85,7 +85,7 @@ def screen_point(longitude, latitude, size, yaw=0, pitch=0, roll=0, hfov=100):
 
 
 def error(image, *view, covered=None, **more):
-    """The largest difference from the colours of `sphere`. `covered` is (left, right, top, bottom); the rest is black."""
+    """The largest difference from the colours of `sphere`. Outside (left, right, top, bottom) it is black."""
     pixels = np.asarray(image).astype(float)
     d = rays(pixels.shape[1::-1], *view, **more)
     wanted, judged = colour(d), ~np.isnan(d[..., 0])
@@ -120,7 +120,7 @@ def reference(picture, size, **view):
 
 
 def psnr(image, wanted):
-    return 10 * np.log10(255**2 / np.mean((np.asarray(image).astype(float) - np.asarray(wanted)) ** 2))
+    return 10 * np.log10(255**2 / max(1e-9, np.mean((np.asarray(image).astype(float) - np.asarray(wanted)) ** 2)))
 
 
 def detailed(size, seed=1):

@@ -2,7 +2,6 @@ import signal
 import sys
 import time
 
-import numpy as np
 import pytest
 
 from tests.support import truth
@@ -104,11 +103,10 @@ def test_hidpi_scales_the_panels_and_not_the_picture(start, desk, photo):
             with start(photo, "--size=1000x700", own_size=True) as window:
                 window.shows(0, 0)
                 window.move(500, 700 - 30 * scale)  # holds the toolbar
-                column = until(lambda: (np.asarray(window.screenshot())[500:, 500].max(-1) < 150).sum())
-                heights.append(column)
+                heights.append(until(lambda: (window.pixels()[500:].max(-1) < 100).any(1).sum()))
         finally:
             desk.set_scale(1)
-    assert heights[1] == pytest.approx(2 * heights[0], rel=0.25)
+    assert heights[1] == pytest.approx(2 * heights[0], abs=2)
 
 
 @pytest.mark.parametrize("texture_limit", [0, 256], ids=["whole", "tiled"])
@@ -116,10 +114,11 @@ def test_at_rest_it_is_idle_and_as_sharp_as_an_export(start, tmp_path, texture_l
     from tests.support.looking import look
 
     path = truth.save(truth.detailed((3000, 1500)), tmp_path / "detail.jpg")
-    code = f"import sys, viewer.launch as l, viewer.arguments as a; c, o = a.parse(sys.argv[1:]); l.launch(c.paths, o, {texture_limit})"
+    code = "import sys, viewer.launch as l, viewer.arguments as a; call, options = a.parse(sys.argv[1:]); "
+    code += f"l.launch(call.paths, options, {texture_limit})"
     with start(path, "--pitch=-60", command=(sys.executable, "-c", code)).wait_title("detail") as window:
         wanted = look(path, 0, -60, size=SIZE)
-        assert until(lambda: truth.psnr(window.pixels() + 0.001, wanted) > 50)
+        assert until(lambda: truth.psnr(window.pixels(), wanted) > 50)
 
 
 def test_interrupting_an_idle_window_ends_it(start, photo):
@@ -129,7 +128,8 @@ def test_interrupting_an_idle_window_ends_it(start, photo):
         assert window.process.wait(30) == 130
 
 
-def test_show_returns_and_can_be_called_again(start, photo):
-    code = "import sys, viewer as v; p = sys.argv[1]; v.render(v.load(p), size=(8, 8)); v.show(p); v.render(v.load(p), size=(8, 8))"
+def test_show_returns_and_mixes_with_render(start, photo):
+    render = "viewer.render(viewer.load(sys.argv[1]), size=(8, 8))"
+    code = f"import sys, viewer; {render}; viewer.show(sys.argv[1]); {render}"
     with start(photo, command=(sys.executable, "-c", code)) as window:
         assert window.shows(0, 0) and window.quit() == 0

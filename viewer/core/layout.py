@@ -56,6 +56,8 @@ class Layout(NamedTuple):
         """How finely a picture (or a cube's face) of this size resolves the scene, at its middle."""
         if self.mapping == "cube":
             return size[0] / 2
+        if self.mapping == "flat":
+            return size[0] / 2 / math.tan(math.radians(self.haov / 2))
         return max(size[0] / math.radians(self.haov), size[1] / math.radians(self.vaov) / 2)
 
 

@@ -13,7 +13,9 @@ from viewer.core.tour import Bounds
 from viewer.core.view import View, clamp, wrap
 
 MAX_MAGNIFICATION = 32  # screen pixels for each of the photo's
-_BORDER = [(x, y) for x in (-0.5, 0.0, 0.5) for y in (-0.5, 0.0, 0.5) if x or y]
+_STEPS = [step / 8 for step in range(-4, 5)]
+_BORDER = [(x, y) for x in _STEPS for y in _STEPS if 0.5 in (abs(x), abs(y))]
+_UPRIGHT_BORDER = [(x, y) for x, y in _BORDER if x in (0, 0.5) and abs(y) == 0.5]  # with no roll, these reach furthest
 
 
 class Limits:
@@ -35,16 +37,13 @@ class Limits:
         """The nearest allowed view. One that began outside, by a flag, may stay as far out, so that it never jumps."""
         spare_yaw, spare_pitch = self._excess(before, size) if before else (0.0, 0.0)
         # Yaw's range depends on pitch, and a pose mixes the two, so this takes a few rounds.
-        for _ in range(4):
+        for _ in range(6):
             yaw, pitch = self._excess(view, size)
             yaw -= clamp(yaw, min(spare_yaw, 0), max(spare_yaw, 0))
             pitch -= clamp(pitch, min(spare_pitch, 0), max(spare_pitch, 0))
-            if abs(pitch) > 1e-9:
-                view = view._replace(pitch=view.pitch - pitch)
-            elif abs(yaw) > 1e-9:
-                view = view._replace(yaw=view.yaw - yaw)
-            else:
+            if max(abs(yaw), abs(pitch)) < 1e-6:
                 break
+            view = view._replace(yaw=view.yaw - (yaw if abs(pitch) < 0.5 else 0), pitch=view.pitch - pitch)
         return view
 
     def _excess(self, view: View, size: Size) -> tuple[float, float]:
@@ -108,7 +107,7 @@ def _pitch_range(layout: Layout, view: View, size: Size) -> tuple[float, float]:
     """Eq. 8 solved for the pitches at which the window's border touches the picture's top and bottom."""
     camera = Camera(view, size)
     low, high = -90.0, 90.0
-    for x, y in _BORDER:
+    for x, y in _BORDER if view.roll else _UPRIGHT_BORDER:
         ray = camera.ray((x * size[0], y * size[1]))
         if ray is None:
             continue
@@ -123,7 +122,7 @@ def _pitch_range(layout: Layout, view: View, size: Size) -> tuple[float, float]:
 
 def _yaw_reach(view: View, size: Size) -> float:
     camera = Camera(view, size)
-    directions = (camera.direction((x * size[0], y * size[1])) for x, y in _BORDER)
+    directions = (camera.direction((x * size[0], y * size[1])) for x in (-0.5, 0.5) for y in (-0.5, 0.5))
     return max(abs(direction[0] - view.yaw) for direction in directions if direction)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from viewer.core.anchor import anchored
 from viewer.core.camera import Camera, Direction
 from viewer.core.limits import Limits
-from viewer.core.projections import Point, Size, field_of_view, focal_length
+from viewer.core.projections import PROJECTIONS, Point, Size, field_of_view, focal_length
 from viewer.core.view import View, clamp, wrap
 
 COAST_SECONDS = 0.35  # each of these three is the time for a change to get 63% of the way
@@ -68,7 +68,8 @@ class Navigator:
 
     def jump(self, view: View) -> None:
         """Held keys and a held mouse carry on from there."""
-        self._stop()
+        self._coast, self._key_speed = (0.0, 0.0), self._keys
+        self._zoom = self._glide = None
         self.view, self._hfov_before_closer = view, None
         self._grabbed = self._cursor and Camera(view, self.size).direction(self._cursor)
 
@@ -76,13 +77,17 @@ class Navigator:
         """Keep what was allowed, allowed: a partial picture goes on filling the window."""
         old, self.size, self._zoom = self.size, size, None
         was, widest = (self.limits.hfov_range(self.view.projection, each)[1] for each in (old, size))
-        if self.view.hfov <= was + 1e-6 and self.limits.hold(self.view, old) == self.view:
-            self.view = self.limits.hold(self.view._replace(hfov=min(self.view.hfov, widest)), size)
+        if self.view.hfov <= was + 1e-6 and math.dist(self.limits.hold(self.view, old)[:2], self.view[:2]) < 0.5:
+            # A view that showed as much as it could goes on doing so.
+            hfov = max(self.view.hfov, View().hfov) if self.view.hfov > was - 1e-3 else self.view.hfov
+            self.view = self.limits.hold(self.view._replace(hfov=min(hfov, widest)), size)
 
     def grab(self, point: Point, now: float) -> None:
         self.advance(now)
-        self._stop()
+        self._interrupt()
         self._cursor, self._grabbed = point, Camera(self.view, self.size).direction(point)
+        if self._zoom:
+            self._zoom = _Zoom(self._zoom.focal, point, self._grabbed)
         self._trail.clear()
         self._trail.append((now, point, 0.0, self.view.pitch))
 
@@ -114,14 +119,15 @@ class Navigator:
         self.advance(now)
         self._keys = right, up
         if right or up:
-            self._glide, self._coast = None, (0.0, 0.0)
+            self._interrupt()
 
     def zoom(self, factor: float, point: Point, now: float) -> None:
         self.advance(now)
+        self._interrupt()
         camera = Camera(self.view, self.size)
         focal = self._allowed_focal((self._zoom.focal if self._zoom else camera.focal) * factor)
         self._zoom = _Zoom(focal, point, camera.direction(point))
-        self._glide, self._coast, self._hfov_before_closer = None, (0.0, 0.0), None
+        self._hfov_before_closer = None
 
     def glide(self, view: View, now: float) -> None:
         self.advance(now)
@@ -135,7 +141,7 @@ class Navigator:
     def closer(self, point: Point, now: float) -> None:
         """Glide to a point and zoom in; the next time, back out."""
         camera, back = Camera(self.view, self.size), self._hfov_before_closer
-        direction = camera.direction(point)
+        direction = camera.direction((0, 0) if back else point)
         if direction is None:
             return
         hfov = back or field_of_view(self.view.projection, self._allowed_focal(camera.focal * CLOSER), self.size[0])
@@ -145,9 +151,15 @@ class Navigator:
         )
         self._hfov_before_closer = None if back else start
 
-    def _stop(self) -> None:
-        self._coast, self._key_speed = (0.0, 0.0), self._keys
-        self._zoom = self._glide = None
+    def _interrupt(self) -> None:
+        """The user takes over the direction. A change of zoom or projection that was under way still finishes."""
+        self._coast = 0.0, 0.0
+        if self._glide:
+            end, self._glide = self._glide.end, None
+            hfov = field_of_view(end.projection, Camera(self.view, self.size).focal, self.size[0])
+            hfov = min(hfov, PROJECTIONS[end.projection].limit - 1)
+            self.view = self.view._replace(roll=end.roll, hfov=hfov, projection=end.projection)
+            self._zoom = _Zoom(Camera(end, self.size).focal, (0, 0), (self.view.yaw, self.view.pitch))
 
     def _allowed_focal(self, focal: float) -> float:
         view = self.view

@@ -20,6 +20,7 @@ class Projection(NamedTuple):
     limit: float  # hfov must stay below this
     widest: float  # how far the wheel zooms out, across the window's longer side
     usual: float  # the hfov at which the projection looks its best
+    radial: bool = True  # whether it is the same all round its axis
 
 
 def _half_tangent(angle: float) -> float:
@@ -77,8 +78,11 @@ PROJECTIONS: dict[str, Projection] = {
         360,
         230,
         150,
+        radial=False,
     ),
-    "equirectangular": Projection(float, float, _equirectangular_ray, _equirectangular_point, 1000, 360, 360),
+    "equirectangular": Projection(
+        float, float, _equirectangular_ray, _equirectangular_point, 1000, 360, 360, radial=False
+    ),
 }
 
 

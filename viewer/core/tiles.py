@@ -25,6 +25,8 @@ class Pyramid(ABC):
     rounds_down = False  # whether an odd size is resized to the whole number below, or keeps its half pixel
     oversampling = 3.0  # at rest, the fewest texels across a screen pixel before a coarser level will do
 
+    memory = 0  # bytes held
+
     def __init__(self, size: Size, faces: int, deep: bool) -> None:
         self.size, self.faces, self.deep = size, faces, deep
         self.top = 0

@@ -41,7 +41,8 @@ class Viewing:
 
     @property
     def on_planet(self) -> bool:
-        return self._before_planet is not None
+        view = self.navigator.destination
+        return view.projection == "stereographic" and view.pitch < -45 and view.hfov > 180
 
     @property
     def slide_over(self) -> bool:
@@ -54,7 +55,7 @@ class Viewing:
         """Start on a picture, at `view` if that is given."""
         own_spin = bool(self.panorama.scene and self.panorama.scene.auto_rotate)
         self.improve(panorama)
-        self.options, self._before_planet = options, None
+        self.options, self._before_planet = options, view and self._before_planet
         self.exposure = panorama.light.exposure if options.exposure is None else options.exposure
         self.navigator.jump(view or opening_view(panorama, self.navigator.size, options.view, arrival))
         # A scene's own rotation ends with the scene; the user's goes on.
@@ -69,7 +70,7 @@ class Viewing:
     def advance(self, now: float) -> None:
         """Sets the spin for the time to come."""
         elapsed, self._time = now - self._time, now
-        if self.slideshow and not self.navigator.dragging:
+        if self.slideshow:
             self._slide_left -= elapsed
         scene = self.panorama.scene
         speed = 0.0
@@ -96,14 +97,16 @@ class Viewing:
         if view.hfov < PROJECTIONS[view.projection].usual / 2:  # looking at a detail: keep its size
             hfov = field_of_view(name, Camera(view, self.navigator.size).focal, self.navigator.size[0])
         elif name == "equirectangular":
-            view = view._replace(pitch=0.0)
+            layout, (width, height) = self.panorama.layout, self.navigator.size
+            hfov = min(hfov, max(layout.haov, layout.vaov * width / height))
+            view = view._replace(yaw=view.yaw if layout.wraps else layout.yaw, pitch=0.0)
         self._before_planet = None
         self._glide(view._replace(projection=name, hfov=hfov), now)
 
     def toggle_planet(self, now: float) -> None:
         view, size = self.navigator.destination, self.navigator.size
-        if self._before_planet:
-            self._glide(self._before_planet._replace(yaw=view.yaw), now)
+        if self.on_planet:
+            self._glide((self._before_planet or View())._replace(yaw=view.yaw), now)
             self._before_planet = None
             return
         self._before_planet = view

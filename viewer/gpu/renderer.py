@@ -83,6 +83,7 @@ def _uniforms(source: Source, shot: Shot, quality: Quality, origin: Point, spaci
         "psi": math.radians(wrap(view.yaw)),
         "f": focal_length(view.projection, view.hfov, width),
         "roll": math.radians(wrap(view.roll)),
+        "twist": math.radians(wrap(shot.twist)),
         "corner": (origin[0] - width / 2, origin[1] - height / 2),
         "spacing": spacing,
         "grid": quality.grid,

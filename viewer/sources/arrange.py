@@ -37,7 +37,7 @@ def arrange(
     whole = [Box(0, 0, *size)]
     if name == "flat":
         return Arrangement(flat(size), whole, [])
-    if name == "auto" and configured:
+    if name in ("auto", "equirectangular") and configured:
         return Arrangement(with_angles(configured, overrides), whole, [])
 
     placed = bool(tags.full_width or tags.full_height)
@@ -48,7 +48,7 @@ def arrange(
             notes = [] if name == "cube" else ["guessed a cube map, {} faces by {}".format(*sheet.grid)]
             return Arrangement(Layout("cube", back_turned=sheet.back_turned), sheet.boxes(size), notes)
         if name == "cube":
-            raise NotACube("is not the shape of a cube map (4:3, 3:4, 6:1, 1:6 or 3:2)")
+            raise NotACube("not the shape of a cube map (4:3, 3:4, 6:1, 1:6 or 3:2)")
 
     stereo = name.removeprefix("stereo-") if name.startswith("stereo-") else ""
     if name == "auto" and not sized:
@@ -63,6 +63,8 @@ def arrange(
     cylindrical = name == "cylindrical" or (name == "auto" and tags.projection == "cylindrical")
     tagged, notes = place(tags, size, cylindrical)
     layout, guessed = (tagged, []) if tagged else _untagged(size, overrides, cylindrical, thumbnail, focal)
+    if guessed and name == "auto" and tags.projection == "equirectangular" and layout.mapping != tags.projection:
+        layout, guessed = band(size), ["tagged as equirectangular, but with no sizes; guessed 360°"]
     return Arrangement(with_angles(layout, overrides), whole, notes + guessed)
 
 
@@ -89,7 +91,9 @@ def _stereo(size: Size, tags: GPano, thumbnail: Thumbnail) -> str:
     tagged = bool(tags.full_width or tags.full_height)
     aspect = tags.width / tags.height if tagged and tags.width and tags.height else 2.0
     for stereo in ("tb", "sbs"):
-        if near(_eye(size, stereo), aspect) and halves_alike(thumbnail(), stereo):
+        eye = _eye(size, stereo)
+        fits = near(eye, aspect) or (stereo == "tb" and near(eye, 2) and tags.width == tags.full_width)
+        if eye != size and fits and halves_alike(thumbnail(), stereo):
             return stereo
     return ""
 

@@ -60,4 +60,8 @@ def thumbnail(pixels: Pixels, light: Light, longest: int = 512) -> Image.Image:
         image = Image.frombytes("RGB", pixels.size, pixels.data)
     scale = min(1.0, longest / max(pixels.size))
     width, height = (max(1, round(side * scale)) for side in pixels.size)
-    return image.resize((width, height), Image.Resampling.BOX)
+    small = image.resize((width, height), Image.Resampling.BOX)
+    # The last row stays unmixed with those above it, because it tells whether the picture reaches a pole.
+    last = image.crop((0, image.height - 1, image.width, image.height)).resize((width, 1), Image.Resampling.BOX)
+    small.paste(last, (0, height - 1))
+    return small

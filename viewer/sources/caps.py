@@ -27,4 +27,4 @@ def check_size(size: Size, most: int) -> None:
 def check_plausible(size: Size, file_bytes: int) -> None:
     """A damaged header could otherwise fill the disk with blank tiles. No real encoder packs this tightly."""
     if size[0] * size[1] > max(STREAM_ABOVE, file_bytes * 20_000):
-        raise PanoramaError(f"is damaged: it declares {size[0]:,} × {size[1]:,} pixels in only {file_bytes:,} bytes")
+        raise PanoramaError(f"damaged: it declares {size[0]:,} × {size[1]:,} pixels in only {file_bytes:,} bytes")

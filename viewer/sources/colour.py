@@ -16,6 +16,8 @@ class ToSrgb:
 
     def __call__(self, image: Image.Image) -> Image.Image:
         alpha = None
+        if image.mode.startswith("I;16"):  # which converting would clip
+            image = image.point(lambda value: value / 257).convert("L")
         if image.has_transparency_data:
             image = image.convert("LA" if image.mode in ("1", "L", "LA") else "RGBA")
             alpha = image.getchannel("A")

@@ -30,7 +30,7 @@ class Config:
         self.scenes: Keys = scenes if isinstance(scenes, dict) else {}
         layers = [self._top, self._default, *(scene for scene in self.scenes.values() if isinstance(scene, dict))]
         if not any(key in layer for layer in layers for key in _PICTURE_KEYS):
-            raise NotAConfig("is not a Pannellum config: it names no panorama, cubeMap or multiRes")
+            raise NotAConfig("not a Pannellum config: it names no panorama, cubeMap or multiRes")
 
     def first_scene(self) -> tuple[str | None, list[str]]:
         """Its id (None for a config that is one panorama), and notes."""
@@ -45,7 +45,7 @@ class Config:
         """`default`, then the scene, then the top level; the later wins."""
         if scene is not None and scene not in self.scenes:
             known = ", ".join(list(self.scenes)[:12]) + (", …" if len(self.scenes) > 12 else "")
-            raise PanoramaError(f'has no scene "{scene}"' + (f"; its scenes are {known}" if known else ""))
+            raise PanoramaError(f'no scene "{scene}"' + (f"; its scenes are {known}" if known else ""))
         own = {} if scene is None else self.scenes[scene]
         if not isinstance(own, dict):
             raise PanoramaError(f'its scene "{scene}" is not an object')
@@ -71,7 +71,7 @@ def _parse(path: Path) -> object:
     for token in re.finditer(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', text, re.DOTALL):
         depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
         if depth > MAX_NESTING:
-            raise PanoramaError(f"is nested more than {MAX_NESTING} deep")
+            raise PanoramaError(f"nested more than {MAX_NESTING} deep")
     try:
         return json.loads(
             text, strict=False, parse_int=lambda digits: int(digits) if len(digits) < 20 else float(digits)

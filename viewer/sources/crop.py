@@ -1,4 +1,4 @@
-"""Placing a picture by its GPano crop tags, which are often stale or incomplete. Pure arithmetic."""
+"""Placing a picture by its tagged crop tags, which are often stale or incomplete. Pure arithmetic."""
 
 import math
 
@@ -27,19 +27,19 @@ def place(tags: GPano, size: Size, cylindrical: bool) -> tuple[Layout | None, li
             width, height = height, width
             if full_height > full_width:
                 full_width, full_height, left, top = full_height, full_width, top, left
-            notes.append("its GPano width and height are swapped")
+            notes.append("its tagged width and height are swapped")
         elif size == (full_width, full_height):
             width, height, left, top = full_width, full_height, 0.0, 0.0
-            notes.append("it fills its whole GPano canvas, so the crop tags were ignored")
+            notes.append("it fills its whole tagged canvas, so the crop tags were ignored")
         elif height == size[1] and size[0] < width:
             left, width = None if left is None else left + (width - size[0]) / 2, size[0]
-            notes.append("it is narrower than its GPano tags say; kept their scale and centre")
+            notes.append("it is narrower than its panorama tags say; kept their scale and centre")
         else:
             top, height = None if top is None else top + (height - width / aspect) / 2, width / aspect
-            notes.append("its GPano sizes don't match its shape; kept their horizontal coverage and centre line")
+            notes.append("its panorama tags don't match its shape; kept their horizontal coverage and centre line")
     if width > full_width:
         if width > full_width * (1 + _SLACK):
-            notes.append("its GPano crop is wider than the canvas; shown as 360°")
+            notes.append("its tagged crop is wider than the canvas; shown as 360°")
         full_width, full_height = width, full_height * width / full_width
 
     yaw = 0.0 if left is None else wrap((left + width / 2) / full_width * 360 - 180)
@@ -53,7 +53,7 @@ def place(tags: GPano, size: Size, cylindrical: bool) -> tuple[Layout | None, li
         north, south = _latitudes(top, height, full_width, full_height, notes)
         layout = Layout("equirectangular", snapped(width / full_width * 360), north, south, yaw)
     if min(layout.haov, layout.vaov) < _SMALLEST:
-        return None, ["its GPano sizes make no sense, and were ignored"]
+        return None, ["its panorama tags make no sense, and were ignored"]
     return layout, notes
 
 
@@ -86,12 +86,12 @@ def _latitudes(
         canvas = full_width / 2
         if top is not None and top + height <= full_height * (1 + _SLACK):
             top += (canvas - full_height) / 2
-        notes.append("its GPano canvas is not 2:1; took its height as half its width")
+        notes.append("its tagged canvas is not 2:1; took its height as half its width")
     height = min(height, canvas)
     wanted = (canvas - height) / 2 if top is None else top
     top = clamp(wanted, 0, canvas - height)
     if abs(top - wanted) > canvas * _SLACK and not notes:
-        notes.append("its GPano crop lies past a pole; moved it back")
+        notes.append("its tagged crop lies past a pole; moved it back")
     north, south = 90 - top / canvas * 180, 90 - (top + height) / canvas * 180
     # A row lost to rounding would leave a pinhole.
     return (90.0 if north > 89.9 else north), (-90.0 if south < -89.9 else south)

@@ -52,7 +52,14 @@ def open_cube(
             yield from _plain(first.size, rows, background, first.deep)
             return
         picture.light = light
-        yield from picture.strips(Box(0, 0, *picture.size), rows)
+        done = 0
+        try:
+            for strip in picture.strips(Box(0, 0, *picture.size), rows):
+                done += strip.size[1]
+                yield strip
+        except PanoramaError as error:
+            picture.notes.append(str(error))
+            yield from _plain((first.size[0], first.size[1] - done), rows, background, first.deep)
         notes.extend(f"face {picture.path.name}: {note}" for note in picture.notes)
 
     del present

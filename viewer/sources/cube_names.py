@@ -11,12 +11,12 @@ _SCHEMES = (
     ("f", "r", "b", "l", "u", "d"),
     ("front|ft|fr", "right|rt", "back|bk", "left|lf|lt", "up|top", "down|bottom|dn"),
     (
-        "pz|posz|pos_z|\\+z",
-        "px|posx|pos_x|\\+x",
-        "nz|negz|neg_z|-z",
-        "nx|negx|neg_x|-x",
-        "py|posy|pos_y|\\+y",
-        "ny|negy|neg_y|-y",
+        "pz|pos[_-]?z|\\+z",
+        "px|pos[_-]?x|\\+x",
+        "nz|neg[_-]?z|-z",
+        "nx|neg[_-]?x|-x",
+        "py|pos[_-]?y|\\+y",
+        "ny|neg[_-]?y|-y",
     ),
     ("0", "1", "2", "3", "4", "5"),
 )

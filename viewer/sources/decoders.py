@@ -1,5 +1,6 @@
 """Choosing a decoder. Each is imported only when a file needs it."""
 
+import math
 from pathlib import Path
 
 from viewer.core.errors import PanoramaError
@@ -9,28 +10,40 @@ from viewer.sources.job import Job
 from viewer.sources.picture import Picture
 from viewer.sources.pillow_picture import PillowPicture, Unreadable
 
+_SMALL_WEBP = 12_000_000  # Pillow copies a WebP's pixels with the interpreter locked, which would stall the window
+
 
 def open_picture(path: Path, job: Job) -> Picture:
     kind = sniff(path)
     if kind == "JSON":
-        raise PanoramaError("is not a picture")
-    if kind in ("OpenEXR", "Radiance", "JPEG XL"):
+        raise PanoramaError("not a picture")
+    if kind in ("OpenEXR", "Radiance", "JPEG XL") or (kind == "TIFF" and _unusual_tiff(path)):
         from viewer.sources.array_picture import ArrayPicture
 
         return ArrayPicture(path, kind, job)
+    notes = []
     if kind != "TIFF" and (kind != "PNG" or _plain_png(path)):
         try:
-            return PillowPicture(path, kind, job)
+            picture = PillowPicture(path, kind, job)
+            if kind != "WebP" or picture.notes or math.prod(picture.size) <= _SMALL_WEBP:
+                return picture
         except Unreadable:
             # Pillow gives up on a JPEG or PNG over some damaged metadata that libvips passes by.
             if kind not in ("JPEG", "PNG"):
                 raise
+            notes.append("some of its metadata is damaged")
     from viewer.sources.vips_picture import FilePicture
 
-    picture = FilePicture(path, kind, job)
-    if kind == "JPEG" or (kind == "PNG" and _plain_png(path)):
-        picture.notes.append("some of its metadata is damaged")
-    return picture
+    streamed = FilePicture(path, kind, job)
+    streamed.notes += notes
+    return streamed
+
+
+def _unusual_tiff(path: Path) -> bool:
+    from viewer.sources.tiff_tags import read_tiff_tags
+
+    with open_file(path) as file:
+        return read_tiff_tags(file).unusual
 
 
 def _plain_png(path: Path) -> bool:

@@ -30,7 +30,7 @@ def open_file(path: Path) -> BinaryIO:
         mode = path.stat().st_mode
         if not stat.S_ISREG(mode):  # opening a pipe could wait for ever
             raise PanoramaError(
-                "is a folder with no pictures or tours in it" if stat.S_ISDIR(mode) else "is not a regular file"
+                "a folder with no pictures or tours in it" if stat.S_ISDIR(mode) else "not a regular file"
             )
         return path.open("rb")
     except (FileNotFoundError, NotADirectoryError):
@@ -56,13 +56,13 @@ def sniff(path: Path) -> str:
             return "AVIF"
         if any(brand in brands for brand in _HEIF_BRANDS):
             return "HEIC"
-        raise PanoramaError("is a video; Equiview shows still pictures")
+        raise PanoramaError("a video; Equiview shows still pictures")
     text = head.lstrip(b"\0\xef\xbb\xbf\xff\xfe \t\r\n")
     if text.startswith(b"<"):
-        raise PanoramaError("is a web page or other markup, not a picture; try downloading it again")
+        raise PanoramaError("a web page or other markup, not a picture; try downloading it again")
     if text.startswith(b"{") or path.suffix.lower() == ".json":
         return "JSON"
-    raise PanoramaError("is not a JPEG, PNG, WebP, AVIF, HEIC, TIFF, JPEG XL, Radiance or OpenEXR picture")
+    raise PanoramaError("not a JPEG, PNG, WebP, AVIF, HEIC, TIFF, JPEG XL, Radiance or OpenEXR picture")
 
 
 def scratch_file(size: int) -> BinaryIO:

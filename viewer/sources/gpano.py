@@ -1,5 +1,6 @@
 """Reading Google's Photo Sphere tags out of XMP."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -40,7 +41,9 @@ def read_gpano(packets: Iterable[bytes]) -> tuple[GPano, list[str]]:
             notes = [f"its XMP metadata was ignored ({error})"]
 
     def value(name: str) -> float | None:
-        return number(tags.get(name.lower()))
+        text = tags.get(name.lower(), "").strip()
+        in_thousands = name.endswith("Pixels") and re.fullmatch(r"-?[1-9]\d?,\d{3}", text)
+        return number(text.replace(",", "") if in_thousands else text)
 
     def size(name: str) -> float | None:
         found = value(name)

@@ -44,12 +44,15 @@ def ends_join(image: Image.Image) -> bool:
 
 
 def last_row_is_pole(image: Image.Image) -> bool:
-    from PIL import ImageStat
+    """It is one colour, compared with the middle row or with what would be the horizon; and it has no texture."""
+    from PIL import ImageChops, ImageStat
 
-    def spread(row: int) -> float:
-        return sum(ImageStat.Stat(image.crop((0, row, image.width, row + 1))).stddev)
+    def row(y: int) -> Image.Image:
+        return image.crop((0, y, image.width, y + 1))
 
-    return spread(image.height - 1) < spread(image.height // 2) / 4
+    last, middle, horizon = map(row, (image.height - 1, image.height // 2, max(0, image.height - image.width // 4)))
+    spreads = [sum(ImageStat.Stat(each).stddev) for each in (last, middle, horizon)]
+    return spreads[0] < max(spreads[1:]) / 4 and difference(last, ImageChops.offset(last, 1, 0)) < 3
 
 
 def band(size: Size) -> Layout:
@@ -69,7 +72,7 @@ def guess(size: Size, thumbnail: Thumbnail, focal: float | None) -> tuple[Layout
     if near(size, 2):
         return Layout(), []
     if size[0] < 2 * size[1]:
-        return flat(size), ["has no panorama tags or shape; shown as an ordinary photo"]
+        return flat(size), ["no panorama tags or shape; shown as an ordinary photo"]
     if not ends_join(thumbnail()):
         layout = sweep(size, focal)
         return layout, [f"guessed a phone sweep of {layout.haov:.0f}°, at {focal or USUAL_FOCAL:g} mm"]

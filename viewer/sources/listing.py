@@ -51,10 +51,17 @@ def natural_key(name: str) -> tuple[list[str | int], str]:
 def _names(folder: Path) -> list[str]:
     try:
         with os.scandir(folder) as entries:
-            names = [entry.name for entry in entries if not entry.name.startswith(".") and not os.path.isdir(entry)]
+            names = [entry.name for entry in entries if not entry.name.startswith(".") and not _is_folder(entry)]
     except OSError:
         return []
     return sorted(names, key=natural_key)
+
+
+def _is_folder(entry: os.DirEntry[str]) -> bool:
+    try:
+        return entry.is_dir()
+    except OSError:  # a loop of links
+        return True
 
 
 def _pictures_in(folder: Path) -> list[Path]:

@@ -1,5 +1,6 @@
 """Pannellum's multires tiles, as a pyramid. Its files are read only when they are wanted."""
 
+import math
 import os
 import re
 from functools import lru_cache
@@ -24,7 +25,7 @@ _LARGEST_TILE = 8192
 
 class Multires(Pyramid):
     rounds_down = True
-    oversampling = 1.5  # decoding files costs far more than reading our own tiles
+    oversampling = 2.0  # decoding files costs far more than reading our own tiles
 
     def __init__(self, keys: Keys, base: object, folder: Path, background: tuple[float, float, float]) -> None:
         side, self._tile, self._levels = (
@@ -51,7 +52,7 @@ class Multires(Pyramid):
             raise PanoramaError(f"its tiles are missing, such as {self._found}")
 
     def read(self, tile: Tile) -> Pixels | None:
-        image = self._region(tile.level, tile.face, self.box(tile))
+        image = self._region(tile.level, tile.face, self.box(tile), patch=tile.level == self.top)
         return Pixels(image.size, memoryview(image.tobytes())) if image else None
 
     def is_made_of(self, file: Path) -> bool:
@@ -62,45 +63,42 @@ class Multires(Pyramid):
         inside = self._found.resolve().parents[len(parts) - 1] in real.parents
         return inside and real.is_file() and bool(re.search(f"{pattern}$", real.as_posix()))
 
-    def _region(self, level: int, face: int, box: Box) -> Image.Image | None:
-        """Part of one of our levels; None if it has no file and is not the last resort."""
-        x, y, width, height = box
+    def _region(self, level: int, face: int, box: Box, patch: bool = False) -> Image.Image | None:
+        """Part of one of our levels, with any gaps patched from other levels; unless `patch`, None if it is all gap."""
         if level >= self._levels:  # coarser than the config's level 1
-            finer_side = self.level_size(level - 1)[0]
-            scale = finer_side / self.level_size(level)[0]
-            left, top, right, bottom = (round(edge * scale) for edge in (x, y, x + width, y + height))
-            finer = self._region(level - 1, face, Box(left, top, right - left, bottom - top))
-            return finer.resize((width, height), Image.Resampling.BOX) if finer else None
-        side = self._tile
+            return self._from_level(level - 1, level, face, box, patch=True)
+        (x, y, width, height), side = box, self._tile
         files = {
             (column * side - x, row * side - y): self._file(level, face, column, row)
             for row in range(y // side, (y + height - 1) // side + 1)
             for column in range(x // side, (x + width - 1) // side + 1)
         }
-        last_resort = level == min(self.top, self._levels - 1)
-        if not last_resort and not any(files.values()):
+        if not patch and not any(files.values()):
             return None
-        image = Image.new("RGB", (width, height), self._background)
-        if not last_resort and not all(files.values()):
-            image = self._enlarged(level, face, box)
+        image = None
+        if not all(files.values()):
+            # Coarser levels first; for a missing level 1, the next finer.
+            others = [*range(level + 1, self._levels), *[level - 1] * (patch and level > 0)]
+            image = next(filter(None, (self._from_level(other, level, face, box) for other in others)), None)
+        image = image or Image.new("RGB", (width, height), self._background)
         for corner, file in files.items():
             if file:
                 image.paste(file, corner)
         return image
 
-    def _enlarged(self, level: int, face: int, box: Box) -> Image.Image:
-        """What the next level with any file has there, to lie under a tile that is only partly missing."""
-        for up in range(1, self.top - level + 1):
-            small = Box(box.x >> up, box.y >> up, max(1, box.width >> up), max(1, box.height >> up))
-            if coarser := self._region(level + up, face, small):
-                return coarser.resize((box.width, box.height), Image.Resampling.BILINEAR)
-        return Image.new("RGB", (box.width, box.height), self._background)
+    def _from_level(self, source: int, level: int, face: int, box: Box, patch: bool = False) -> Image.Image | None:
+        side = self.level_size(source)[0]
+        edges = [edge * side / self.level_size(level)[0] for edge in (*box[:2], box.x + box.width, box.y + box.height)]
+        left, top, right, bottom = *map(math.floor, edges[:2]), *(min(side, math.ceil(edge)) for edge in edges[2:])
+        image = self._region(source, face, Box(left, top, right - left, bottom - top), patch)
+        exact = edges[0] - left, edges[1] - top, min(edges[2], right) - left, min(edges[3], bottom) - top
+        return image.resize(box[2:], Image.Resampling.BILINEAR, exact) if image else None
 
     def _find(self, level: int, face: int, column: int, row: int) -> Path:
         path = self._path
         for mark, value in (("%l", self._levels - level), ("%s", FACES[face]), ("%x", column), ("%y", row)):
             path = path.replace(mark, str(value))
-        return locate([base + path for base in self._bases], self._folder)
+        return locate([base + path for base in self._bases], self._folder, loosely=False)
 
     def _decode(self, level: int, face: int, column: int, row: int) -> Image.Image | None:
         side = self.level_size(level)[0]

@@ -88,7 +88,7 @@ class PillowPicture(Picture):
             except (OSError, SyntaxError, ValueError, RuntimeError, EOFError) as error:
                 opened.tile = []  # so that what was decoded stands
                 if self._kind not in ("JPEG", "PNG") or not opened.getbbox(alpha_only=False):
-                    raise Unreadable(f"is a damaged {self._kind} file ({error})") from None
+                    raise Unreadable(f"damaged {self._kind} file ({error})") from None
                 self.notes.append(CUT_SHORT)
         image = _shrunk(opened, (width / draft, height / draft), shrink // draft)
         turn = _TURNS.get(self.exif.orientation)
@@ -102,7 +102,7 @@ class PillowPicture(Picture):
         except MemoryError:
             raise
         except Exception as error:  # header parsers fail in many ways
-            raise Unreadable(f"is a damaged {self._kind} file ({error})") from None
+            raise Unreadable(f"damaged {self._kind} file ({error})") from None
 
     def _source(self, file: BinaryIO) -> Any:
         if self._kind != "WebP":

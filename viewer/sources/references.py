@@ -2,7 +2,9 @@
 
 import os
 import re
+from itertools import chain
 from pathlib import Path
+from unicodedata import normalize
 from urllib.parse import unquote
 
 from viewer.core.errors import PanoramaError
@@ -20,10 +22,22 @@ def under(base: object, address: str) -> list[str]:
     return [base + address, f"{base}/{address}"]
 
 
-def locate(addresses: list[str], folder: Path) -> Path:
+def locate(addresses: list[str], folder: Path, loosely: bool = True) -> Path:
     """The first that exists; else the likeliest, so that the error can name it."""
     candidates = [path for address in addresses for path in _candidates(address, folder)]
-    return next((path for path in candidates if os.path.isfile(path)), candidates[0])
+    tries = chain(candidates, map(_respelled, candidates if loosely else ()))
+    return next(filter(os.path.isfile, tries), candidates[0])
+
+
+def _respelled(path: Path) -> Path:
+    """Windows ignores case and macOS how accents are encoded, so configs made there needn't match the files."""
+    if os.path.exists(path) or path == path.parent or len(path.parts) > 100:
+        return path
+    folder, wanted = _respelled(path.parent), normalize("NFC", path.name).casefold()
+    try:
+        return folder / next(name for name in os.listdir(folder) if normalize("NFC", name).casefold() == wanted)
+    except (OSError, ValueError, StopIteration):
+        return path
 
 
 def _candidates(address: str, folder: Path) -> list[Path]:

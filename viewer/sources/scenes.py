@@ -74,7 +74,7 @@ def _scene_stages(
 
 def _pictures(keys: Keys, scene: Scene, folder: Path, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:
     if is_true(keys.get("dynamic")):
-        raise PanoramaError("is a video; Equiview shows still pictures")
+        raise PanoramaError("a video; Equiview shows still pictures")
     kind = keys.get("type") or next((kind for kind, key in _KINDS.items() if key in keys), "equirectangular")
     if str(kind).lower() not in _KINDS:
         raise PanoramaError(f'its type "{str(kind)[:40]}" is not equirectangular, cubemap or multires')
@@ -90,10 +90,9 @@ def _pictures(keys: Keys, scene: Scene, folder: Path, overrides: Overrides, job:
         except PanoramaError as error:
             raise PanoramaError(f"{value[:200]}: {error}") from None
     elif key == "cubeMap" and isinstance(value, list) and len(value) == 6:
-        named = (face if isinstance(face, str) and face != "null" else "" for face in value)
-        yield open_cube(
-            [locate(under(base, face), folder) if face else None for face in named], job, want, scene.background
-        )
+        faces, notes = _face_files(value, base, folder)
+        cube = open_cube(faces, job, want, scene.background)
+        yield cube._replace(notes=(*notes, *cube.notes))
     elif key == "multiRes" and isinstance(value, dict):
         from viewer.sources.multires import Multires
 
@@ -102,3 +101,17 @@ def _pictures(keys: Keys, scene: Scene, folder: Path, overrides: Overrides, job:
     else:
         needs = {"panorama": "a file name", "cubeMap": "a list of six faces", "multiRes": "an object"}[key]
         raise PanoramaError(f"its {key} must be {needs}")
+
+
+def _face_files(listed: list[object], base: object, folder: Path) -> tuple[list[Path | None], list[str]]:
+    faces: list[Path | None] = [None] * 6
+    notes = []
+    for index, face in enumerate(listed):
+        try:
+            if isinstance(face, str) and face not in ("", "null"):
+                faces[index] = locate(under(base, face), folder)
+        except PanoramaError as error:
+            notes.append(str(error))
+    if notes and not any(faces):
+        raise PanoramaError(notes[0])
+    return faces, notes

@@ -38,6 +38,6 @@ def _stages(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator[
 
         yield from tour_stages(item, overrides, job, want)
     elif item.scene is not None:
-        raise PanoramaError(f'is a picture, not a tour, so it has no scene "{item.scene}"')
+        raise PanoramaError(f'a picture, not a tour, so it has no scene "{item.scene}"')
     else:
         yield from photo_stages(item.path, overrides, job, want)

@@ -27,6 +27,8 @@ class StoredPyramid(Pyramid):
         total = faces * pixel_bytes(deep) * sum(math.prod(self.level_size(level)) for level in range(self.top + 1))
         if total > IN_MEMORY_BYTES:
             self._file = scratch_file(total)
+        else:
+            self.memory = total
 
     def __del__(self) -> None:
         with suppress(OSError):  # closing flushes, which fails again on a full disk

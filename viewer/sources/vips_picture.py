@@ -24,6 +24,7 @@ from viewer.sources.exif import read_exif
 from viewer.sources.files import open_file, scratch_file, writing_scratch
 from viewer.sources.job import Job
 from viewer.sources.picture import CUT_SHORT, Picture
+from viewer.sources.tiff_tags import read_tiff_tags
 
 logging.getLogger("pyvips").addHandler(logging.NullHandler())  # its warnings become our notes
 pyvips.cache_set_max(0)  # the cache would keep files open and pictures in memory
@@ -39,7 +40,7 @@ class VipsPicture(Picture):
     def __init__(self, path: Path, job: Job) -> None:
         super().__init__(path, job)
         self._strict = True
-        self._hdr = False
+        self._hdr, self._alpha = False, True
         self._profile: bytes | None = None
         self._held: Vips = None
 
@@ -86,7 +87,7 @@ class VipsPicture(Picture):
             except pyvips.Error as error:
                 self.job.check()
                 if not self._strict:
-                    raise PanoramaError(f"is damaged ({reason(error)})") from None
+                    raise PanoramaError(f"damaged ({reason(error)})") from None
                 self._strict = False
                 self.notes.append(CUT_SHORT)
 
@@ -157,7 +158,7 @@ class VipsPicture(Picture):
                 colour = colour.icc_transform("srgb", embedded=True, depth=16)
             except pyvips.Error:
                 self.notes.append(BAD_PROFILE)
-        if image.bands == colours:
+        if image.bands == colours or not self._alpha:
             return colour
         alpha = image[colours] / {"uchar": 255, "ushort": 65535}.get(image.format, 1)
         alpha = (alpha < 1).ifthenelse(alpha, 1)
@@ -176,7 +177,7 @@ class VipsPicture(Picture):
 
 
 class FilePicture(VipsPicture):
-    """A JPEG, PNG or TIFF file."""
+    """A JPEG, PNG, WebP or TIFF file."""
 
     def __init__(self, path: Path, kind: str, job: Job) -> None:
         super().__init__(path, job)
@@ -192,7 +193,7 @@ class FilePicture(VipsPicture):
                 try:
                     image = self._load()
                 except pyvips.Error as error:
-                    raise PanoramaError(f"is a damaged or unsupported {kind} file ({reason(error)})") from None
+                    raise PanoramaError(f"damaged or unsupported {kind} file ({reason(error)})") from None
             caps.check_size((image.width, image.height), caps.MAX_STREAMED_PIXELS)
             caps.check_plausible((image.width, image.height), os.fstat(file.fileno()).st_size)
             xmp, exif, self._profile = (
@@ -203,6 +204,10 @@ class FilePicture(VipsPicture):
             if kind == "PNG":
                 self.xmp, exif = png_blocks(file)
             self.exif = read_exif(file if kind == "TIFF" else exif, self.notes)
+            if kind == "TIFF":
+                tags = read_tiff_tags(file)
+                self._alpha = tags.alpha
+                self.notes += [CUT_SHORT] * tags.cut_short
         if kind == "TIFF" and image.get_typeof("orientation"):
             self.exif = self.exif._replace(orientation=image.get("orientation"))
         self._describe(image)
@@ -212,7 +217,11 @@ class FilePicture(VipsPicture):
         with open_file(self.path) as file:
             source = pyvips.Source.new_from_descriptor(file.fileno())
         loader = getattr(pyvips.Image, f"{self._kind.lower()}load_source")
-        return loader(source, access="sequential", fail_on="truncated" if self._strict else "none")
+        return loader(
+            source,
+            access="sequential",
+            fail_on=("error" if self._kind == "TIFF" else "truncated") if self._strict else "none",
+        )
 
 
 def reason(error: Any) -> str:

@@ -13,7 +13,7 @@ class Binding(NamedTuple):
 GROUPS: dict[str, tuple[Binding, ...]] = {
     "Look": (
         Binding(("Drag",), "Look around"),
-        Binding(("Arrows", "WASD"), "Look around"),
+        Binding(("Arrows", "WASD"), "Look with the keys"),
         Binding(("Wheel",), "Zoom at the pointer"),
         Binding(("+",), "Zoom in", "zoom_in"),
         Binding(("-",), "Zoom out", "zoom_out"),

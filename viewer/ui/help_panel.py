@@ -12,7 +12,7 @@ from viewer.ui.canvas import MARGIN, Canvas
 from viewer.ui.icons import icon
 from viewer.ui.messages import INSTALL
 
-_COLUMN, _ROW, _PAD, _HEAD = 292, 25, 22, 50
+_COLUMN, _ROW, _PAD, _HEAD = 282, 25, 20, 50
 _UNINSTALL = "Remove Equiview from my apps"
 
 
@@ -20,7 +20,7 @@ def draw_help(canvas: Canvas, scroll: float) -> float:
     """Returns the scroll, in rows, held to what there is."""
     scale, margin, head = canvas.scale, canvas.px(MARGIN), canvas.px(_HEAD)
     columns = max(1, min(3, (canvas.width - 2 * margin - canvas.px(_PAD)) // canvas.px(_COLUMN + _PAD)))
-    width = min(canvas.width - margin, canvas.px(columns * (_COLUMN + _PAD) + _PAD))
+    width = max(head, min(canvas.width - margin, canvas.px(columns * (_COLUMN + _PAD) + _PAD)))
     sheet, link = _sheet(columns, width, scale, canvas.status.installed)
     # Keep clear of the toolbar, unless every row is needed.
     room = toolbar.toolbar_box(canvas).y if canvas.height > canvas.px(420) else canvas.height

@@ -1,10 +1,10 @@
 """Lays out everything that is drawn over the picture."""
 
 from viewer.ui import paint
-from viewer.ui.canvas import Canvas
+from viewer.ui.canvas import MARGIN, Canvas
 from viewer.ui.compass import draw_compass
 from viewer.ui.help_panel import draw_help
-from viewer.ui.info_panel import draw_info
+from viewer.ui.info_panel import WIDTH, draw_info
 from viewer.ui.markers import draw_guides, draw_hot_spots
 from viewer.ui.messages import draw_caption, draw_invitation, draw_notes
 from viewer.ui.status import Panels, Status
@@ -46,7 +46,7 @@ class Hud:
             draw_info(canvas, panorama)
         if "help" in panels.open:
             panels.help_scroll = draw_help(canvas, panels.help_scroll)
-        draw_notes(canvas, panels.notes)
+        draw_notes(canvas, panels.notes, canvas.px(MARGIN + WIDTH) if "info" in panels.open else 0)
         return canvas
 
     def _toolbar_opacity(self, canvas: Canvas) -> float:

@@ -2,13 +2,16 @@
 
 from functools import lru_cache
 
+from viewer.core.camera import Camera
 from viewer.core.layout import LAYOUT_NAMES
 from viewer.core.panorama import Panorama
+from viewer.core.pixels import Box
 from viewer.core.sprite import Bitmap
 from viewer.core.text import printable
 from viewer.core.view import wrap
-from viewer.ui import compass, paint
+from viewer.ui import compass, paint, toolbar
 from viewer.ui.canvas import MARGIN, Canvas
+from viewer.ui.icons import icon
 
 Rows = tuple[tuple[str, str], ...]
 
@@ -22,16 +25,20 @@ def draw_info(canvas: Canvas, panorama: Panorama) -> None:
         ("View", f"yaw {wrap(view.yaw):z.1f}°, pitch {view.pitch:z.1f}°"),
         ("Zoom", f"{view.hfov:.{1 if view.hfov >= 1 else 3}f}° across, {view.projection}"),
     ]
-    if panorama.heading is not None:
+    if panorama.layout.mapping == "flat":
+        changing = [("Zoom", f"{Camera(view, status.size).focal / panorama.pixels_per_radian:.0%}")]
+    elif panorama.heading is not None:
         changing.append(("Facing", compass.bearing_text(view.yaw + panorama.heading)))
     if panorama.light.hdr or status.exposure:
         changing.append(("Exposure", f"{status.exposure:+z.1f} EV"))
     width = min(canvas.px(WIDTH), canvas.width - canvas.px(2 * MARGIN))
     # What changes with every frame is painted apart, so that the rest is painted once.
     blanks = tuple((key, "") for key, _ in changing)
-    panel, tops = _painted(_facts(panorama), blanks, width, canvas.height - canvas.px(2 * MARGIN), scale)
+    room = toolbar.toolbar_box(canvas).y if canvas.height > canvas.px(280) else canvas.height
+    panel, tops = _painted(_facts(panorama), blanks, width, room - canvas.px(1.5 * MARGIN), scale)
     box = canvas.put(panel, canvas.px(MARGIN), canvas.px(MARGIN))
     canvas.target(box)
+    canvas.target(Box(box.x + width - canvas.px(40), box.y, canvas.px(40), canvas.px(40)), "info")
     for (_, value), top in zip(changing, tops, strict=True):
         canvas.put(
             _value(value, width - canvas.px(2 * _PAD + _KEYS), scale), box.x + canvas.px(_PAD + _KEYS), box.y + top
@@ -65,10 +72,11 @@ def _painted(facts: Rows, blanks: Rows, width: int, tallest: int, scale: float) 
     """The panel, and where the blank rows are. Facts that don't fit are left off the end."""
     pad, left, step, gap = (round(units * scale) for units in (_PAD, _PAD + _KEYS, paint.LINE, _GAP))
     limit = tallest - pad - len(blanks) * (step + gap) - 4 * gap
-    texts, tops, y = [], [], pad - gap
+    texts: list[tuple[str, paint.Colour, int, int]] = []
+    tops, y = [], pad - gap
     for key, value in facts:
-        lines = paint.wrapped(value, width - left - pad, scale, 3)
-        if y + len(lines) * step > limit:
+        lines = paint.wrapped(value, width - left - (pad if texts else 2.4 * pad), scale, 3)
+        if texts and y + len(lines) * step > limit:
             break
         texts.append((key, paint.FAINT, pad, y))
         texts += [(line, paint.INK, left, y + row * step) for row, line in enumerate(lines)]
@@ -82,6 +90,8 @@ def _painted(facts: Rows, blanks: Rows, width: int, tallest: int, scale: float) 
     image.alpha_composite(
         paint.plate(max(1, width - 2 * pad), max(1, round(scale)), 0, scale, paint.RIM, None), (pad, rule)
     )
+    cross = round(18 * scale)
+    image.alpha_composite(icon("close", cross, paint.FAINT), (max(0, width - cross - 4 * gap), pad - gap))
     for text, colour, x, top in texts:
         image.alpha_composite(paint.text_image(text, scale, colour), (x, top))
     return paint.bitmap(image), tops

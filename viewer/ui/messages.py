@@ -30,9 +30,12 @@ def draw_caption(canvas: Canvas, opacity: float) -> None:
     canvas.put(_caption(first, second, room, canvas.scale), canvas.px(MARGIN), canvas.px(MARGIN), opacity)
 
 
-def draw_notes(canvas: Canvas, notes: list[Note]) -> None:
+def draw_notes(canvas: Canvas, notes: list[Note], left: int) -> None:
+    """Centred in what lies right of `left`, if that is room enough."""
+    left = left if canvas.width - left > canvas.px(260) else 0
+    middle = (left + canvas.width) / 2
     y = canvas.px(MARGIN + compass.SIDE + 14)  # below the caption and the compass
-    width = min(canvas.px(640), canvas.width - canvas.px(2 * MARGIN))
+    width = min(canvas.px(640), canvas.width - left - canvas.px(2 * MARGIN))
     progress = canvas.status.progress
     if progress:
         waited = canvas.now - progress.since
@@ -42,13 +45,13 @@ def draw_notes(canvas: Canvas, notes: list[Note]) -> None:
             canvas.put(bar, (max(0.03, progress.share) - 1) * canvas.width, 0)
         if waited > _WORDS_AFTER:
             words = paint.label(((f"{progress.what}… {progress.share:.0%}", paint.INK),), width, canvas.scale)
-            y += canvas.put_centred(words, canvas.width / 2, y).height + canvas.px(6)
+            y += canvas.put_centred(words, middle, y).height + canvas.px(6)
     for note in notes:
         if opacity := canvas.fading(note.until):
             words = paint.label(
                 ((note.text, paint.INK),), width, canvas.scale, paint.ALARM if note.error else paint.GLASS
             )
-            y += canvas.put_centred(words, canvas.width / 2, y, opacity).height + canvas.px(6)
+            y += canvas.put_centred(words, middle, y, opacity).height + canvas.px(6)
 
 
 def draw_invitation(canvas: Canvas) -> None:

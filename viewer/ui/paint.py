@@ -12,7 +12,7 @@ Colour = tuple[int, int, int, int]
 
 # Dark enough for white text on snow, with a light rim to stand out at night.
 GLASS: Colour = (20, 22, 27, 215)
-SOLID: Colour = (20, 22, 27, 242)
+SOLID: Colour = (20, 22, 27, 248)
 ALARM: Colour = (104, 28, 30, 240)
 RIM: Colour = (255, 255, 255, 44)
 WASH: Colour = (255, 255, 255, 34)
@@ -51,7 +51,7 @@ def plate(
     width: int, height: int, radius: float, scale: float, fill: Colour = GLASS, rim: Colour | None = RIM
 ) -> Image.Image:
     """A rounded rectangle, of a size in pixels."""
-    corner, edge = round(radius * scale), max(1, round(scale))
+    width, height, corner, edge = max(1, width), max(1, height), round(radius * scale), max(1, round(scale))
     outer = rounded_mask(width, height, corner)
     image = tinted(outer, fill)
     if rim and min(width, height) > 2 * edge:
@@ -88,14 +88,14 @@ def shortened(text: str, width: float, scale: float, size: float = TEXT, bold: b
 
 
 def wrapped(text: str, width: float, scale: float, most: int) -> list[str]:
-    """Broken at spaces where there are any."""
+    """Broken at spaces and slashes where there are any."""
     lines: list[str] = []
     while text and len(lines) < most:
         count = max(1, _fitting(text, width, scale, TEXT, False))
         if count < len(text) and len(lines) == most - 1:
             return [*lines, text[: max(1, count - 2)].rstrip() + "…"]
-        if count < len(text) and (space := text.rfind(" ", 0, count + 1)) > count // 3:
-            count = space
+        if count < len(text) and (gap := max(text.rfind(mark, 0, count + 1) for mark in " /\\")) > count // 3:
+            count = gap
         lines.append(text[:count])
         text = text[count:].lstrip()
     return lines
@@ -122,7 +122,7 @@ def label(
 
 @lru_cache(maxsize=32)
 def block(width: int, height: int, radius: float, scale: float, fill: Colour, rim: Colour | None = None) -> Bitmap:
-    return bitmap(plate(max(1, width), max(1, height), radius, scale, fill, rim))
+    return bitmap(plate(width, height, radius, scale, fill, rim))
 
 
 def _fitting(text: str, width: float, scale: float, size: float, bold: bool) -> int:

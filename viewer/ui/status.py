@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 class Note(NamedTuple):
     text: str
     error: bool
+    since: float
     until: float
     topic: str  # a newer note on the same topic replaces it
 
@@ -52,11 +53,15 @@ class Panels:
             for note in self.notes
             if note.until > now and note.text != text and not (topic and note.topic == topic)
         ]
-        self.notes = [*kept[-2:], Note(text, error, now + seconds, topic)]
+        self.notes = [*kept[-2:], Note(text, error, now, now + seconds, topic)]
 
     def answer(self, result: str | PanoramaError) -> None:
         """Say what came of an action."""
         self.say(str(result)[:1].upper() + str(result)[1:], "action", isinstance(result, PanoramaError))
+
+    def withdraw_old_errors(self) -> None:
+        """Those that were about an earlier step than the one just made."""
+        self.notes = [note for note in self.notes if not note.error or self._clock() - note.since < 1.5]
 
     def withdraw(self, topic: str) -> None:
         self.notes = [note for note in self.notes if note.topic != topic]

@@ -17,7 +17,7 @@ _WIDTH, _HEIGHT, _GAP = 132, 66, 8
 class Strip:
     def __init__(self) -> None:
         self.visible: list[Item] = []
-        self._painted: dict[tuple[Item, float, bool], Bitmap] = {}
+        self._painted: dict[tuple[Item, float, bool, int], Bitmap] = {}
 
     def draw(self, canvas: Canvas, shift: float) -> float:
         """Returns the shift, held to what there is."""
@@ -35,7 +35,7 @@ class Strip:
         canvas.target(panel, wheel="scroll_strip")
         before, self._painted = self._painted, {}
         for offset, item in enumerate(self.visible):
-            key = item, scale, item in status.thumbnails
+            key = item, scale, item in status.thumbnails, id(status.thumbnails.get(item))
             picture = before.get(key) or _thumbnail(status.thumbnails.get(item), item, key[2], (width, height), scale)
             self._painted[key] = picture
             box = canvas.put(picture, panel.x + gap + offset * (width + gap), panel.y + gap)

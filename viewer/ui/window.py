@@ -82,6 +82,8 @@ class Window:
         self._handle = self._create(exact_size, usual_size or USUAL_SIZE, fullscreen)
         glfw.make_context_current(self._handle)
         glfw.swap_interval(1)
+        self.own_size: Size | None = None  # the last that didn't fill the screen, without the monitor's scale
+        self._on_resize()
         self._listen()
 
     address = staticmethod(glfw.get_proc_address)
@@ -115,16 +117,9 @@ class Window:
     def fullscreen(self) -> bool:
         return bool(glfw.get_window_monitor(self._handle))
 
-    @property
-    def own_size(self) -> Size | None:
-        """The size worth remembering, without the monitor's scale; None while it fills the screen."""
-        if self.fullscreen or self.hidden or glfw.get_window_attrib(self._handle, glfw.MAXIMIZED):
-            return None
-        (width, height), scale = self.metrics
-        return round(width / scale), round(height / scale)
-
     def wait(self, seconds: float | None) -> list[Event]:
         self._waiting = True
+        seconds = 0 if self._events else seconds  # some calls report events themselves
         if seconds is None:
             glfw.wait_events()
         elif seconds > 0:
@@ -242,6 +237,7 @@ class Window:
         glfw.set_char_callback(handle, lambda _, code: self._events.append(Typed(chr(code))))
         glfw.set_window_focus_callback(handle, lambda _, focused: self._notice("unfocused", not focused))
         glfw.set_cursor_enter_callback(handle, lambda _, inside: self._notice("left", not inside))
+        glfw.set_framebuffer_size_callback(handle, self._on_resize)
         glfw.set_window_refresh_callback(handle, self._on_refresh)
         self._moved_to(*glfw.get_cursor_pos(handle))
         # The binding's own callback raises on a name that isn't UTF-8, and loses the whole drop.
@@ -296,6 +292,11 @@ class Window:
 
     def _on_drop(self, _: Any, count: int, names: Any) -> None:
         self._events.append(Dropped([Path(os.fsdecode(names[index])) for index in range(count)]))
+
+    def _on_resize(self, *_: Any) -> None:
+        if not (self.fullscreen or self.hidden or glfw.get_window_attrib(self._handle, glfw.MAXIMIZED)):
+            (width, height), scale = self.metrics
+            self.own_size = round(width / scale), round(height / scale)
 
     def _on_refresh(self, _: Any) -> None:
         self._events.append(Notice("exposed"))
