@@ -148,4 +148,6 @@ class Stage:
         for note in notes:
             say(note, panorama.item.path)
         if notes:
-            self._panels.say(f"{printable(panorama.item.path.name)}: {'; '.join(notes)}", "file")
+            guessed = any("guessed" in note or "ordinary photo" in note for note in notes)
+            words = "; ".join(notes) + ". Press L if that is wrong" * guessed
+            self._panels.say(f"{panorama.item.path.name}: {words}", "file")

@@ -13,6 +13,7 @@ from viewer.sources.exif import Exif
 from viewer.sources.job import Job
 
 CUT_SHORT = "the file is cut short or damaged; showing what it has"
+_HUGE, _LARGEST_PREVIEW = 150_000_000, 9_000_000
 
 
 class Picture(ABC):
@@ -37,7 +38,7 @@ class Picture(ABC):
 
     @abstractmethod
     def preview(self) -> Pixels:
-        """The whole picture in about `job.preview_pixels` or fewer, as quickly as the format allows."""
+        """The whole picture shrunk by `shrink()`, as quickly as the format allows."""
 
     @abstractmethod
     def strips(self, box: Box, rows: int) -> Iterator[Pixels]:
@@ -45,4 +46,7 @@ class Picture(ABC):
 
     def shrink(self) -> int:
         """The power of two by which the preview is smaller."""
-        return 1 << max(0, math.ceil(math.log2(math.prod(self.size) / self.job.preview_pixels) / 2))
+        pixels = math.prod(self.size)
+        # A huge picture's preview is looked at for many seconds, and a larger one costs it next to nothing.
+        wanted = min(4 * self.job.preview_pixels, _LARGEST_PREVIEW) if pixels > _HUGE else self.job.preview_pixels
+        return 1 << max(0, math.ceil(math.log2(pixels / wanted) / 2))

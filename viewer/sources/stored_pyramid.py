@@ -1,7 +1,9 @@
 """A pyramid built from strips of a picture, and kept in memory or in a scratch file."""
 
+import _thread
 import io
 import math
+import sys
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
@@ -31,8 +33,9 @@ class StoredPyramid(Pyramid):
             self.memory = total
 
     def __del__(self) -> None:
-        with suppress(OSError):  # closing flushes, which fails again on a full disk
-            self._file.close()
+        # Giving gigabytes back takes the system a while, and the last to let go may be the main thread.
+        if not self.memory and not sys.is_finalizing():
+            _thread.start_new_thread(_close, (self._file,))  # unlike Thread.start, it takes no lock, so is safe here
 
     def add_face(self, face: int, strips: Iterable[Pixels]) -> None:
         """Strips are a tile high. Only one row of tiles for each level is in memory at a time."""
@@ -66,3 +69,8 @@ class StoredPyramid(Pyramid):
                 self._offsets[Tile(level, face, column, row)] = self._file.tell()
                 self._file.write(linear.from_array(samples[:, column * TILE : (column + 1) * TILE]).data)
             self._file.flush()
+
+
+def _close(file: BinaryIO) -> None:
+    with suppress(OSError):  # closing flushes, which fails again on a full disk
+        file.close()

@@ -6,7 +6,7 @@ import mmap
 import os
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -31,6 +31,7 @@ pyvips.cache_set_max(0)  # the cache would keep files open and pictures in memor
 
 Vips = Any
 Result = TypeVar("Result")
+_FETCH_BYTES = 120_000
 _FULL_SCALE = {"char": 127, "short": 32767, "int": 2**31 - 1, "uint": 2**32 - 1}
 
 
@@ -58,19 +59,23 @@ class VipsPicture(Picture):
         return self._pixels(self._shrunk(self.shrink()))
 
     def strips(self, box: Box, rows: int) -> Iterator[Pixels]:
-        region = None
+        reading: tuple[Any, Vips] | None = None
+
+        def read(y: int) -> Any:
+            nonlocal reading
+            region, image = reading or _region(self._upright())
+            reading = None  # a failure leaves it unusable
+            samples = np.empty((min(rows, box.y + box.height - y), box.width, image.bands), _dtype(image))
+            # Asked for many rows of a stream at once, libvips spends most of its time on page faults.
+            step = max(1, _FETCH_BYTES // samples[0].nbytes) if self._held is None else rows
+            for row in range(0, len(samples), step):
+                part = samples[row : row + step]
+                part.reshape(-1)[:] = np.frombuffer(region.fetch(box.x, y + row, box.width, len(part)), part.dtype)
+            reading = region, image
+            return samples
+
         for y in range(box.y, box.y + box.height, rows):
-            height = min(rows, box.y + box.height - y)
-
-            def fetch(y: int = y, height: int = height) -> Any:
-                nonlocal region
-                reader, image = region or _region(self._upright())
-                region = None  # a failure leaves it unusable
-                data = reader.fetch(box.x, y, box.width, height)
-                region = reader, image
-                return np.frombuffer(data, _dtype(image)).reshape(height, box.width, image.bands)
-
-            yield self._pixels(self._forgiving(fetch))
+            yield self._pixels(self._forgiving(partial(read, y)))
 
     def _measure(self) -> Light:
         return linear.measure(self._shrunk(max(1, self.size[0] // 256))) if self._hdr else Light()
@@ -132,9 +137,9 @@ class VipsPicture(Picture):
         row_bytes = image.width * image.bands * _dtype(image).itemsize
         with writing_scratch(), scratch_file(row_bytes * image.height) as file:
             region = pyvips.Region.new(image)
-            for y in range(0, image.height, 64):
+            for y in range(image.height):
                 self.job.progress(y / image.height)
-                file.write(region.fetch(0, y, image.width, min(64, image.height - y)))
+                file.write(region.fetch(0, y, image.width, 1))
             file.flush()
             data = mmap.mmap(file.fileno(), 0)
         return pyvips.Image.new_from_memory(data, image.width, image.height, image.bands, image.format)

@@ -31,22 +31,12 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
         Binding(("Shift+Space",), "Slideshow", "slideshow"),
         Binding(("K",), "Keep the view between photos", "keep"),
     ),
-    "Tours": (
-        Binding(("Tab",), "Next hot spot", "next_spot"),
-        Binding(("Shift+Tab",), "Previous hot spot", "previous_spot"),
-        Binding(("Enter",), "Follow the hot spot", "follow"),
-        Binding(("Backspace",), "Previous scene", "back"),
-    ),
     "Correct": (
         Binding(("Shift+Drag",), "Level the horizon"),
         Binding(("L",), "Next layout", "layout"),
         Binding(("]",), "Brighter", "brighter"),
         Binding(("[",), "Darker", "darker"),
         Binding(("Shift+Home",), "Forget corrections", "forget"),
-    ),
-    "Keep": (
-        Binding(("Ctrl+S",), "Save the view", "save"),
-        Binding(("Ctrl+C",), "Copy the view as a command", "copy"),
     ),
     "Window": (
         Binding(("F", "F11"), "Full screen", "fullscreen"),
@@ -55,6 +45,16 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
         Binding(("I",), "Information", "info"),
         Binding(("H", "F1", "?"), "Help", "help"),
         Binding(("Ctrl+Q",), "Quit", "quit"),
+    ),
+    "Tours": (
+        Binding(("Tab",), "Next hot spot", "next_spot"),
+        Binding(("Shift+Tab",), "Previous hot spot", "previous_spot"),
+        Binding(("Enter",), "Follow the hot spot", "follow"),
+        Binding(("Backspace",), "Previous scene", "back"),
+    ),
+    "Keep": (
+        Binding(("Ctrl+S",), "Save the view", "save"),
+        Binding(("Ctrl+C",), "Copy the view as a command", "copy"),
     ),
 }
 

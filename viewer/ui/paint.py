@@ -11,7 +11,7 @@ from viewer.ui.fonts import runs
 Colour = tuple[int, int, int, int]
 
 # Dark enough for white text on snow, with a light rim to stand out at night.
-GLASS: Colour = (20, 22, 27, 215)
+GLASS: Colour = (20, 22, 27, 226)
 SOLID: Colour = (20, 22, 27, 248)
 ALARM: Colour = (104, 28, 30, 240)
 RIM: Colour = (255, 255, 255, 44)
