@@ -64,7 +64,10 @@ def test_several_inputs_go_on_past_a_bad_one(photo, tmp_path, capsys):
     (tmp_path / "bad.jpg").write_text("no picture")
     twin = truth.save(truth.sphere() * 0, tmp_path / "other/photo.png")
     assert call(tmp_path / "bad.jpg", photo, twin, "--size=32x18", "-o", tmp_path / "out/{name}.png") == 1
-    assert os.listdir(tmp_path / "out") == ["photo.png"] and capsys.readouterr().err.count("\n") == 2
+    assert (
+        sorted(os.listdir(tmp_path / "out")) == ["photo-2.png", "photo.png"]
+        and capsys.readouterr().err.count("\n") == 2
+    )
     assert truth.error(Image.open(tmp_path / "out/photo.png"), 0, 0) <= 2
 
 

@@ -14,7 +14,7 @@ OURS = [
     for file in sorted((ROOT / "viewer").rglob("*.py"))
 ]
 # Imported by name, or from compiled code. The rest of imagecodecs would triple its size.
-CODECS = [f"imagecodecs._{name}" for name in ("shared", "shared_cython", "jpegxl", "rgbe")]
+CODECS = [f"imagecodecs._{name}" for name in ("shared", "shared_cython", "jpegxl", "rgbe", "tiff", "brotli")]
 HIDDEN = [*OURS, *CODECS, *collect_submodules("glcontext"), "_moderngl", "_libvips", "_cffi_backend", "OpenEXR"]
 if sys.platform == "win32":
     HIDDEN.append("winreg")

@@ -1,5 +1,6 @@
 """`--info` and `--output`: every input in turn, going on past a bad one."""
 
+import itertools
 import json
 import os
 from collections.abc import Sequence
@@ -57,11 +58,13 @@ def write_views(paths: Sequence[Path], options: Options, pattern: str) -> int:
     written: set[object] = set()
     for item in items:
         target = Path(pattern.replace("{name}", item.path.stem))
+        if _identity(target) in written:
+            numbered = (Path(pattern.replace("{name}", f"{item.path.stem}-{count}")) for count in itertools.count(2))
+            target = next(path for path in numbered if _identity(path) not in written | inputs)
+            say(f"an earlier input has the same name, so this one goes to {target}", item.path)
         try:
             if _identity(target) in inputs:
                 raise PanoramaError(f"not rendered: {target} is an input, and is never overwritten")
-            if _identity(target) in written:
-                raise PanoramaError(f"not rendered: an earlier input of the same name went to {target}")
             _write_view(exporter, item, options, target)
             written.add(_identity(target))
         except PanoramaError as error:

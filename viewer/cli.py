@@ -11,15 +11,14 @@ from typing import NoReturn
 from viewer.arguments import WrongCall, parse
 from viewer.core.errors import PanoramaError
 from viewer.terminal import say
+from viewer.version import VERSION
 
 
 def main(arguments: Sequence[str]) -> int:
     try:
         call, options = parse(arguments)
         if call.version:
-            from importlib.metadata import version
-
-            print("equiview", version("equiview"))
+            print("equiview", VERSION)
         elif call.install or call.uninstall:
             from viewer.desktop import launcher
 
