@@ -32,7 +32,7 @@ vec3 crispness(Spot spot, float amount) {
 vec3 filtered(vec2 point, Spot centre) {
     vec2 span = footprint(centre);
     float longest = max(span.x, span.y);
-    int level = grid < 4 ? int(movingLevel(span * 0.7)) : restingLevel(span);
+    int level = grid < 4 ? int(movingLevel(span) + 0.15) : restingLevel(span);
     int n = longest < 0.25 ? 1 : int(min(ceil(1.5 * longest / float(1 << level) + 1.0), float(grid)));
     float cell = 1.0 / float(n);
 

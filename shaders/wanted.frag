@@ -15,7 +15,7 @@ void main() {
     Spot spot = place(sphere(ray(point)));
     vec2 span = footprint(spot);
     int level = grid == 1 ? int(movingLevel(span / spacing) + 0.5)
-              : grid < 4 ? int(movingLevel(span * 0.7 / spacing)) : restingLevel(span);
+              : grid < 4 ? int(movingLevel(span / spacing) + 0.15) : restingLevel(span);
 
     // Filters reach past a pixel's centre, so neighbouring fragments each look a different way.
     vec2 aside = mod(floor(gl_FragCoord.xy), 3.0) - 1.0;

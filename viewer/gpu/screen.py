@@ -20,7 +20,7 @@ from viewer.gpu.tile_pool import TilePool
 
 EMPTY = (0.07, 0.075, 0.085, 1.0)
 _REST_SECONDS = 0.06  # the mouse pauses this long in the middle of a slow drag
-_SETTLE_SECONDS = 0.14
+_SETTLE_SECONDS = 0.25
 _WORK_SECONDS, _LEAST_WORK = 0.016, 0.004
 
 

@@ -35,7 +35,9 @@ def runs(text: str, size: int, bold: bool) -> list[tuple[str, Font]]:
             pieces[-1] = pieces[-1][0] + character, face
         else:
             pieces.append((character, face))
-    return [(piece, _font(face, size)) for piece, face in pieces]
+    # A space left at the end of a right-to-left piece would be drawn on its far side.
+    parts = ((part, face) for piece, face in pieces for part in (piece.rstrip(" "), piece[len(piece.rstrip(" ")) :]))
+    return [(part, _font(face, size)) for part, face in parts if part]
 
 
 @lru_cache(maxsize=4096)
