@@ -15,6 +15,8 @@ from viewer.core.projections import PROJECTIONS, Size
 from viewer.core.text import printable
 from viewer.core.view import View, ViewHint
 
+_LARGEST_WINDOW = 16384
+
 
 class WrongCall(Exception):
     pass
@@ -41,6 +43,8 @@ def parse(arguments: Sequence[str]) -> tuple[argparse.Namespace, Options]:
         parser.error("give only one of --output, --info, --install and --uninstall")
     if (call.install or call.uninstall) and call.paths:
         parser.error("--install and --uninstall take no files")
+    if call.size and call.output is None and not call.info and max(call.size) > _LARGEST_WINDOW:
+        parser.error(f"a window can be at most {_LARGEST_WINDOW:,} pixels a side; use --output for more")
     return call, Options(
         ViewHint(call.yaw, call.pitch, call.roll, call.hfov, call.projection),
         Overrides(call.layout, call.haov, call.vaov, call.voffset, call.pose),

@@ -1,6 +1,7 @@
 """Where the user is among their files and scenes, and the loading that takes them elsewhere."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -53,6 +54,8 @@ class Gallery:
         self.history: list[tuple[Item, View]] = []  # the scenes that led here
         self._shown: Panorama | None = None  # without its pixels
         self._shown_index = 0
+        self._unfinished: Item | None = None  # on show, but only as a preview so far
+        self.improving = False  # whether the load under way is for its full detail
         self._named: dict[Item, Options] = {}
         self._scanning: Playlist | None = None  # a single file, whose folder is being listed
         self._steps_owed = 0
@@ -121,15 +124,15 @@ class Gallery:
             self._deferred = work
             return
         self._fetcher.stop()
+        self.improving = False
         self.loader.start(self._fetcher.job(), work, self._receive, self._finished)
 
     def _first_that_opens(
         self, playlist: Playlist, places: Iterable[tuple[int, Item]], visit: Visit, job: Job
     ) -> Iterator[_Stage]:
         for index, item in places:
-            first: Visit | None = (
-                visit._replace(options=self._named.get(item)) if visit.way in ("open", "step") else visit
-            )
+            options = self._named.get(item) if visit.way in ("open", "step") else None
+            first: Visit | None = visit._replace(options=options)
             try:
                 for panorama in self._fetcher.stages(item, job):
                     yield _Stage(playlist, index, item, Arrived(panorama, first))
@@ -141,10 +144,22 @@ class Gallery:
             if first is None:
                 return
 
+    def _full_detail(self, playlist: Playlist, index: int, item: Item, job: Job) -> Iterator[_Stage]:
+        try:
+            *_, panorama = self._fetcher.stages(item, job)
+        except PanoramaError as error:
+            yield _Stage(playlist, index, item, Failed(item, f"showing only a preview: {error}"))
+        else:
+            yield _Stage(playlist, index, item, Arrived(panorama, None))
+
     def _receive(self, stage: _Stage) -> None:
         playlist, index, item, outcome = stage
         self.news.append(outcome)
+        if isinstance(outcome, Arrived):
+            self._unfinished, self.improving = None if outcome.panorama.final else item, not outcome.panorama.final
         if isinstance(outcome, Failed):
+            if self.improving:
+                self._unfinished = None  # trying again would fail again
             if self._shown is None and playlist is not self.playlist:
                 self._adopt(playlist)  # so that the walk can start from a broken file
             return
@@ -170,7 +185,11 @@ class Gallery:
         if work:
             return self._start(work)
         self.playlist.index = self._shown_index
-        self._fetcher.fetch_ahead(self._likely())
+        if self._unfinished:  # a request that failed had interrupted it
+            self._start(partial(self._full_detail, self.playlist, self._shown_index, self._unfinished))
+            self.improving = True
+        else:
+            self._fetcher.fetch_ahead(self._likely())
 
     def _likely(self) -> list[Item]:
         """Where the user may go next."""

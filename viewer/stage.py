@@ -30,9 +30,15 @@ class Stage:
         self.viewing: Viewing | None = None
         self.saving: Saving | None = None
         self._preparing: Arrived | None = None
+        self._save_next = False
         self.keep_view = False
         self.failure = ""  # why there has been no picture yet
         self.on_entered: Callable[[Viewing], None] = lambda viewing: None
+
+    @property
+    def needs_picture(self) -> bool:
+        """Whether a save has yet to be drawn from the picture on show."""
+        return self.saving is not None and not self.saving.writer
 
     def take(self, news: list[Arrived | Failed], size: Size, now: float) -> None:
         """A new picture stays at the head of the news until the GPU has it, so that it and its view change together."""
@@ -43,8 +49,8 @@ class Stage:
                 self.fail(happened.item, happened.reason)
             elif happened.visit is None:
                 self._improve(happened.panorama)
-            elif self.saving and not self.saving.writer and self.viewing and self.viewing.panorama.final:
-                return  # the save needs the picture that is on show
+            elif self.needs_picture and self.viewing and self.viewing.panorama.final:
+                return
             elif happened.panorama.picture:
                 if happened is not self._preparing:
                     self._preparing = happened
@@ -58,6 +64,7 @@ class Stage:
     def upload_failed(self, news: list[Arrived | Failed], reason: str) -> None:
         if self._preparing:
             news[0], self._preparing = Failed(self._preparing.panorama.item, reason), None
+            self._save_next = False
         elif self.viewing:
             self.viewing.improve(self.viewing.panorama._replace(final=False))
             self.fail(self.viewing.panorama.item, f"showing only a preview: {reason}")
@@ -71,7 +78,8 @@ class Stage:
             self.failure = text
 
     def save(self) -> None:
-        if self.viewing and not self.saving:
+        self._save_next = self._preparing is not None  # the picture on show is about to go, so the next is meant
+        if self.viewing and not self.saving and not self._save_next:
             self.saving = Saving(self.viewing, self._mailbox, self._saved)
 
     def work_on_save(self, loading: bool) -> bool:
@@ -110,7 +118,7 @@ class Stage:
         elif old and old.slideshow:
             self._screen.fade_out(_FADE_SECONDS, now)
         self._screen.pictures.switch()
-        if self.saving and not self.saving.writer:
+        if self.needs_picture:
             self._saved(PanoramaError("not saved: the photo was left before its full detail had loaded"))
         if self.failure:
             self._panels.say(self.failure, error=True)
@@ -121,6 +129,8 @@ class Stage:
         self._panels.withdraw_old_errors()
         self._tell(panorama, list(panorama.notes))
         self.on_entered(viewing)
+        if self._save_next:
+            self.save()
 
     def _arrive(self, viewing: Viewing, panorama: Panorama, visit: Visit, first: bool) -> None:
         old, view, options = viewing.panorama, viewing.view, visit.options or Options()

@@ -9,6 +9,7 @@ from viewer.desktop.state import State
 from viewer.gallery import Gallery
 from viewer.loader import Mailbox
 from viewer.resources import sample
+from viewer.stage import Stage
 from viewer.ui.status import Panels
 from viewer.ui.window import Window
 
@@ -19,12 +20,14 @@ _RESIZE_SECONDS = 0.4
 
 
 class WindowActions:
-    def __init__(self, window: Window, panels: Panels, gallery: Gallery, mailbox: Mailbox, state: State) -> None:
+    def __init__(
+        self, window: Window, panels: Panels, stage: Stage, gallery: Gallery, mailbox: Mailbox, state: State
+    ) -> None:
         self._panels, self._say = panels, panels.answer
         self._window, self._gallery, self._mailbox, self._state = window, gallery, mailbox, state
         self._stored_size = self._seen_size = window.own_size
         self._resized_at = 0.0
-        self.installed = True
+        self._stage = stage
         self.dialog: FileDialog | None = None
 
     def open(self) -> None:
@@ -42,6 +45,12 @@ class WindowActions:
         self._mailbox.background(
             lambda: dialog.choose(None if current == sample() else current.absolute().parent), chosen
         )
+
+    def drop(self, paths: list[Path]) -> None:
+        if any(str(path).lower().startswith(("http:", "https:")) for path in paths):
+            self._say(PanoramaError("that is a web address; save the picture first, then drop the file"))
+        elif paths:
+            self._gallery.open(paths)
 
     def next(self) -> None:
         self._step(1)
@@ -75,6 +84,8 @@ class WindowActions:
             self._panels.spot = None
         else:
             self._window.set_fullscreen(False)
+            if self._stage.viewing:
+                self._stage.viewing.slideshow = False
 
     def usual_size(self) -> None:
         self._window.reset_size()
@@ -110,8 +121,8 @@ class WindowActions:
         from viewer.desktop import launcher
 
         def changed(result: str | PanoramaError) -> None:
-            self.installed = launcher.is_installed()
+            self._panels.installed = launcher.is_installed()
             self._say(result)
 
-        self.installed = install
+        self._panels.installed = install
         self._mailbox.background(launcher.install if install else launcher.uninstall, changed)

@@ -1,6 +1,5 @@
 """Lays out everything that is drawn over the picture."""
 
-from viewer.ui import paint
 from viewer.ui.canvas import MARGIN, Canvas
 from viewer.ui.compass import draw_compass
 from viewer.ui.help_panel import draw_help
@@ -20,9 +19,6 @@ class Hud:
         self.strip = Strip()
         self.resting = False  # whether the toolbar has faded
         self._visible_until: float | None = None
-        # Finding the fonts takes a moment, and this runs off the main thread.
-        for bold in (False, True):
-            paint.text_width("Equiview", 1.0, bold=bold)
 
     def compose(self, status: Status, now: float) -> Canvas:
         canvas, panels, panorama = Canvas(status, now), self._panels, status.panorama
@@ -61,3 +57,8 @@ class Hud:
             self._visible_until = canvas.now + LINGER_SECONDS
         self._visible_until = max(self._visible_until, status.pointer_moved_at + LINGER_SECONDS)
         return 1.0 if self._visible_until == float("inf") else canvas.fading(self._visible_until)
+
+
+def rehearse(status: Status) -> None:
+    """Find the fonts and paint the toolbar, for the caches. Meant for another thread, before the first real frame."""
+    Hud(Panels(float)).compose(status, 0.0)

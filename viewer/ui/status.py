@@ -34,6 +34,7 @@ class Panels:
         self._clock = clock
         self.open: list[str] = []  # "thumbnails", "info", "help"; Esc closes the last
         self.notes: list[Note] = []
+        self.installed = True  # whether the launcher is; if not, the panels offer it
         self.help_scroll = 0.0
         self.strip_shift = 0.0  # thumbnails scrolled past the current one
         self.spot: int | None = None  # the hot spot chosen by keyboard or by a click
