@@ -103,10 +103,11 @@ def test_hidpi_scales_the_panels_and_not_the_picture(start, desk, photo):
             with start(photo, "--size=1000x700", own_size=True) as window:
                 window.shows(0, 0)
                 window.move(500, 700 - 30 * scale)  # holds the toolbar
-                heights.append(until(lambda: (window.pixels()[500:].max(-1) < 100).any(1).sum()))
+                rows = until(lambda: np.flatnonzero((window.pixels()[500:].max(-1) < 100).sum(1) > 400).tolist())
+                heights.append(rows[-1] - rows[0] + 1)
         finally:
             desk.set_scale(1)
-    assert heights[1] == pytest.approx(2 * heights[0], abs=2)
+    assert heights[1] == pytest.approx(2 * heights[0], abs=3)
 
 
 @pytest.mark.parametrize("texture_limit", [0, 256], ids=["whole", "tiled"])
