@@ -2,6 +2,7 @@ import signal
 import sys
 import time
 
+import numpy as np
 import pytest
 
 from tests.support import truth
