@@ -37,7 +37,7 @@ def files_of(item: Item) -> list[Path]:
 
 def folder_of(item: Item) -> list[Item]:
     """The pictures beside an item, with it among them whatever its name."""
-    paths = [path for path in _pictures_in(item.path.parent) if path.name != item.path.name]
+    paths = [path for path in _pictures(item.path.parent, _names(item.path.parent)) if path.name != item.path.name]
     insort(paths, item.path, key=lambda path: natural_key(path.name))
     return [Item(path) for path in paths]
 
@@ -64,18 +64,19 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
         return True
 
 
-def _pictures_in(folder: Path) -> list[Path]:
-    return [folder / name for name in _names(folder) if os.path.splitext(name)[1].lower() in EXTENSIONS]
+def _pictures(folder: Path, names: list[str]) -> list[Path]:
+    return [folder / name for name in names if os.path.splitext(name)[1].lower() in EXTENSIONS]
 
 
 def _folder_items(folder: Path) -> list[Item]:
-    configs = [folder / name for name in _names(folder) if name.lower().endswith(".json")]
+    names = _names(folder)
+    configs = [folder / name for name in names if name.lower().endswith(".json")]
     # The usual name counts even when the file is broken, so that its error is seen.
     usual = [path for path in configs if path.name.lower() == "config.json" and _is_config(path) is not False]
     tours = usual or [path for path in configs if len(configs) <= _MOST_CONFIGS and _is_config(path)]
     if tours:
         return [Item(path) for path in tours]
-    pictures = _pictures_in(folder)
+    pictures = _pictures(folder, names)
     cube = _cube(pictures)
     return [cube] if cube else [Item(path) for path in pictures]
 
