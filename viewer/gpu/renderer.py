@@ -55,7 +55,8 @@ class Renderer:
         context = self.graphics.context
         if self._survey is None:
             self._survey = context.framebuffer([context.renderbuffer((_SURVEY + 4, _SURVEY + 4), 1, dtype="u4")])
-        spacing = max(2.0, max(box.width, box.height) / _SURVEY)
+        # One sample a pixel reads tiles that are large on screen, so a coarser look finds them all.
+        spacing = max(2.0, max(box.width, box.height) / _SURVEY * (2 if quality.grid == 1 else 1))
         viewport = 0, 0, int(box.width / spacing) + 3, int(box.height / spacing) + 3
         self._survey.viewport = viewport
         self._survey.use()
