@@ -63,6 +63,7 @@ class App:
         finally:
             self._window_actions.remember_size(math.inf)
             self._dashboard.thumbnails.want(())
+            self._screen.pictures.release()
             if self._window_actions.dialog:
                 self._window_actions.dialog.close()
         return int(bool(self._stage.failure))

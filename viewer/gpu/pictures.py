@@ -76,6 +76,16 @@ class Pictures:
             return_freed_memory()
             self._untidy = False
 
+    def release(self) -> None:
+        """A program that called `show` goes on, and should get its threads, memory and scratch files back."""
+        if self._warm:
+            with self._warm.handed_over():
+                self._warm = None
+        for source in (self.current, self._arriving):
+            self._retire(source)
+        self.current = self._arriving = self._waiting = None
+        self.tidy()
+
     def _allocate(self, picture: Picture) -> bool:
         if self.blocked:
             return False

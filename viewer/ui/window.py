@@ -221,9 +221,7 @@ class Window:
             raise PanoramaError(
                 f"OpenGL 3.3 is not available ({self._error}); install or update the graphics driver{remedy}"
             )
-        self._handle = handle
-        if exact_size and not fullscreen and (ratio := self._pixels_per_unit()) != 1:
-            glfw.set_window_size(handle, round(exact_size[0] / ratio), round(exact_size[1] / ratio))
+        self._pixels_wanted = None if fullscreen else exact_size
         if not exact_size:
             glfw.set_window_size_limits(handle, *SMALLEST, glfw.DONT_CARE, glfw.DONT_CARE)
         return handle
@@ -294,6 +292,10 @@ class Window:
         self._events.append(Dropped([Path(os.fsdecode(names[index])) for index in range(count)]))
 
     def _on_resize(self, *_: Any) -> None:
+        # Wayland tells the scale only after the window is up.
+        if self._pixels_wanted and (ratio := self._pixels_per_unit()) != 1:
+            wanted, self._pixels_wanted = self._pixels_wanted, None
+            glfw.set_window_size(self._handle, *(round(side / ratio) for side in wanted))
         if not (self.fullscreen or self.hidden or glfw.get_window_attrib(self._handle, glfw.MAXIMIZED)):
             (width, height), scale = self.metrics
             self.own_size = round(width / scale), round(height / scale)
