@@ -4,8 +4,6 @@ uniform vec3 background;
 
 #ifdef FINE
 
-uniform int grid;  // the most samples along a pixel's side
-
 // What turns bilinear into Catmull-Rom bicubic at this spot.
 vec3 crispness(Spot spot, float amount) {
     vec2 at = spot.uv * size - 0.5, first = floor(at), t = at - first;
@@ -32,7 +30,7 @@ vec3 crispness(Spot spot, float amount) {
 vec3 filtered(vec2 point, Spot centre) {
     vec2 span = footprint(centre);
     float longest = max(span.x, span.y);
-    int level = grid < 4 ? int(movingLevel(span) + 0.15) : restingLevel(span);
+    int level = gridLevel(span, 1.0);
     int n = longest < 0.25 ? 1 : int(min(ceil(1.5 * longest / float(1 << level) + 1.0), float(grid)));
     float cell = 1.0 / float(n);
 

@@ -5,9 +5,6 @@
 #define CYLINDER 2
 #define PLANE 3
 #define CUBE 4
-#ifndef LAYOUT
-#define LAYOUT SPHERE
-#endif
 
 uniform vec2 size;  // of the picture, or of one face, in texels
 

@@ -5,9 +5,6 @@
 #define FISHEYE 2
 #define PANNINI 3
 #define EQUIRECTANGULAR 4
-#ifndef PROJECTION
-#define PROJECTION RECTILINEAR
-#endif
 
 const float PI = 3.14159265358979;
 

@@ -1,6 +1,7 @@
 // A place in the picture -> its colour in linear light, from one texture or from tiles.
 
 uniform int top;             // the coarsest level
+uniform int grid;            // the most samples along a pixel's side
 uniform float oversampling;  // the fewest texels across a pixel, at rest, before a coarser level will do
 
 // Levels follow a footprint's short side. Its long side, which mipmapping usually follows, would erase the poles.
@@ -26,6 +27,11 @@ float movingLevel(vec2 span) {
 }
 
 #endif
+
+// The level that a grid of samples reads. wanted.frag asks the same function, so the two can't disagree.
+int gridLevel(vec2 span, float fragmentsPerPixel) {
+    return grid < 4 ? int(movingLevel(span * fragmentsPerPixel) + (grid == 1 ? 0.5 : 0.15)) : restingLevel(span);
+}
 
 #ifdef TILED
 #include "tiles.glsl"

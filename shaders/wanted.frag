@@ -6,16 +6,13 @@
 #include "layout.glsl"
 #include "source.glsl"
 
-uniform int grid;
-
 out uint wanted;  // the page's index + 1, or 0 off the picture
 
 void main() {
     vec2 point = imagePoint();
     Spot spot = place(sphere(ray(point)));
     vec2 span = footprint(spot);
-    int level = grid == 1 ? int(movingLevel(span / spacing) + 0.5)
-              : grid < 4 ? int(movingLevel(span / spacing) + 0.15) : restingLevel(span);
+    int level = gridLevel(span, 1.0 / spacing);
 
     // Filters reach past a pixel's centre, so neighbouring fragments each look a different way.
     vec2 aside = mod(floor(gl_FragCoord.xy), 3.0) - 1.0;

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -92,10 +93,9 @@ class Gallery:
     def go_to(self, index: int, walk_on: bool = False) -> None:
         playlist = self.playlist
         playlist.index = index
-        places = [(index, playlist.items[index])]
-        if walk_on:  # past broken files, but not all the way round
-            onward = list(playlist.walk(index))[1:]
-            places += onward[: next((at for at, (each, _) in enumerate(onward) if each == self._shown_index), None)]
+        walk, shown = playlist.walk(index), self._shown_index
+        # Past broken files, but not all the way round.
+        places = chain([next(walk)], takewhile(lambda place: walk_on and place[0] != shown, walk))
         self._start(lambda job: self._first_that_opens(playlist, places, Visit("step"), job))
 
     def follow(self, spot: HotSpot, view: View) -> None:

@@ -1,6 +1,5 @@
 """Taking a view away: as a picture file, or as a command."""
 
-import threading
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -58,7 +57,7 @@ class Saving:
     def __init__(self, viewing: Viewing, mailbox: Mailbox, done: Callable[[Path | PanoramaError], None]) -> None:
         self.shot = viewing.shot()._replace(size=saved_size(viewing))
         self.share, self.since = 0.0, time.perf_counter()
-        self.writer: threading.Thread | None = None
+        self.drawn = False
         self._name = viewing.panorama.item.path.stem[:60]
         self._mailbox, self._done = mailbox, done
         self._steps: Iterator[float] | None = None
@@ -66,7 +65,7 @@ class Saving:
     @property
     def drawing(self) -> bool:
         """While this holds, the picture must stay on the GPU."""
-        return self._steps is not None and self.writer is None
+        return self._steps is not None and not self.drawn
 
     def work(self, renderer: Renderer, source: Source, deadline: float) -> None:
         self._steps = self._steps or self._run(renderer, source)
@@ -84,6 +83,5 @@ class Saving:
 
         image = Image.new("RGB", self.shot.size, None)
         yield from capture(renderer, source, self.shot, image)
-        self.writer = self._mailbox.background(
-            lambda: add_file(image, pictures_folder() / f"{self._name} view.jpg"), self._done
-        )
+        self.drawn = True
+        self._mailbox.background(lambda: add_file(image, pictures_folder() / f"{self._name} view.jpg"), self._done)

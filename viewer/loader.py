@@ -29,7 +29,7 @@ class Mailbox:
         while self._letters:
             self._letters.popleft()()
 
-    def background(self, work: Callable[[], Value], then: Callable[[Value | PanoramaError], None]) -> threading.Thread:
+    def background(self, work: Callable[[], Value], then: Callable[[Value | PanoramaError], None]) -> None:
         def run() -> None:
             try:
                 self.post(partial(then, work()))
@@ -38,9 +38,7 @@ class Mailbox:
             except (OSError, MemoryError) as error:
                 self.post(partial(then, PanoramaError(str(error) or "there is not enough memory")))
 
-        thread = threading.Thread(target=run, daemon=True)
-        thread.start()
-        return thread
+        threading.Thread(target=run, daemon=True).start()
 
 
 class Loader:

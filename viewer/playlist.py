@@ -8,8 +8,8 @@ from viewer.core.panorama import Item
 class Playlist:
     """The ends join, as the pictures' do."""
 
-    def __init__(self, items: Sequence[Item] = (), index: int = 0) -> None:
-        self.items, self.index = items, index
+    def __init__(self, items: Sequence[Item] = ()) -> None:
+        self.items, self.index = items, 0
         self.direction = 1
 
     def walk(self, start: int) -> Iterator[tuple[int, Item]]:

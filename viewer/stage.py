@@ -38,7 +38,7 @@ class Stage:
     @property
     def needs_picture(self) -> bool:
         """Whether a save has yet to be drawn from the picture on show."""
-        return self.saving is not None and not self.saving.writer
+        return self.saving is not None and not self.saving.drawn
 
     def take(self, news: list[Arrived | Failed], size: Size, now: float) -> None:
         """A new picture stays at the head of the news until the GPU has it, so that it and its view change together."""
@@ -85,7 +85,7 @@ class Stage:
     def work_on_save(self, loading: bool) -> bool:
         """Returns whether there is more to draw. A save waits for full detail."""
         saving, pictures = self.saving, self._screen.pictures
-        if not (saving and self.viewing and pictures.current) or saving.writer:
+        if not (saving and self.viewing and pictures.current) or saving.drawn:
             return False
         if not saving.drawing and (pictures.busy or (loading and not self.viewing.panorama.final)):
             return False

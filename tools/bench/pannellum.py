@@ -15,10 +15,10 @@ from string import Template
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
-from bench import photos, watch
+from bench import watch
 from bench.errors import BenchmarkError
 from bench.program import Program, launch
-from bench.screen import HEIGHT, WIDTH, Screen, open_screen
+from bench.screen import HEIGHT, WIDTH, Screen
 
 VERSION = "2.5.7"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
@@ -128,18 +128,6 @@ def serve(config: Mapping[str, Any], folder: Path, size: tuple[int, int] = (WIDT
             yield Pannellum(browser, f"http://127.0.0.1:{server.server_port}/_page.html", report)
         finally:
             server.shutdown()
-
-
-def screenshot(
-    config: Mapping[str, Any], folder: Path, output: Path, size: tuple[int, int] = (WIDTH, HEIGHT), **view: object
-) -> None:
-    """Save what Pannellum shows for `config`. Keywords such as yaw, pitch and hfov outrank any scene's own."""
-    if size[0] > WIDTH or size[1] > HEIGHT:
-        raise BenchmarkError(f"a screenshot can be at most {WIDTH}×{HEIGHT}")
-    with open_screen() as screen, serve({**config, **view}, folder, size) as page, page.launch(screen) as program:
-        page.driver(program)
-        watch.settle(program)
-        photos.write(screen.pixels()[: size[1], : size[0]], output)
 
 
 def find_browser() -> str:

@@ -1,5 +1,6 @@
 """Decoded pixels, in the two forms the GPU is given."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from viewer.core.projections import Size
@@ -10,6 +11,11 @@ class Box(NamedTuple):
     y: int
     width: int
     height: int
+
+    def strips(self, rows: int) -> Iterator["Box"]:
+        """Top first; the last may be shorter."""
+        end = self.y + self.height
+        return (Box(self.x, y, self.width, min(rows, end - y)) for y in range(self.y, end, rows))
 
 
 class Pixels(NamedTuple):

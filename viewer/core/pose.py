@@ -1,6 +1,7 @@
 """A tilted camera's pose, folded into yaw, pitch and roll so that the shader needs no more than eqs. 7–10."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from viewer.core.view import View
@@ -41,6 +42,7 @@ def tilted(pose: Pose, facing: float, up: float, clockwise: float) -> tuple[Pose
     return Pose(pitch, -roll), facing - yaw
 
 
+@lru_cache(maxsize=4)
 def _image_to_world(pose: Pose) -> Matrix:
     # GPano's roll lowers the picture's right side; a view's roll raises it.
     if pose.swapped:

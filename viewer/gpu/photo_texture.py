@@ -8,6 +8,7 @@ import moderngl
 from viewer.core.layout import Layout
 from viewer.core.pixels import Box, Pixels
 from viewer.core.quality import Quality
+from viewer.core.tiles import Pyramid
 from viewer.gpu import graphics as gl
 from viewer.gpu.graphics import Graphics
 
@@ -55,7 +56,7 @@ class PhotoTexture:
         self._texture.filter = method, moderngl.LINEAR
         self._texture.repeat_x = layout.wraps
         self._texture.use(0)
-        return {"photo": 0, "size": self.size, "top": self._levels - 1, "oversampling": 3.0}
+        return {"photo": 0, "size": self.size, "top": self._levels - 1, "oversampling": Pyramid.oversampling}
 
     def abandon(self) -> None:
         """Let go of the pixels that were still to be uploaded."""
@@ -70,8 +71,7 @@ class PhotoTexture:
 
     def _strips(self, level: int) -> Iterator[Box]:
         width, height = self._size(level)
-        rows = max(1, _STEP_PIXELS // width)
-        return (Box(0, y, width, min(rows, height - y)) for y in range(0, height, rows))
+        return Box(0, 0, width, height).strips(max(1, _STEP_PIXELS // width))
 
     def _use_levels(self, first: int, last: int) -> None:
         self._texture.use(0)
@@ -109,6 +109,5 @@ class PhotoTexture:
         graphics.draw("cover.vert", "halve.frag", {"finer": 0})
         context.disable_direct(gl.FRAMEBUFFER_SRGB)
         graphics.call("glFramebufferTexture2D", *attachment, 0, 0)
-        self._texture.filter = moderngl.LINEAR_MIPMAP_LINEAR, moderngl.LINEAR
         self._use_levels(0, self._top)
         graphics.finish()

@@ -48,9 +48,9 @@ class TilePool:
         self._reader = TileReader(pyramid, wake) if wake else None
         try:
             graphics.check_memory()
+            black = Pixels((TILE, TILE), memoryview(bytes(TILE * TILE * pixel_bytes(self.deep))), self.deep)
             for face in range(pyramid.faces):
                 tile = Tile(pyramid.top, face, 0, 0)
-                black = Pixels((TILE, TILE), memoryview(bytes(TILE * TILE * pixel_bytes(self.deep))), self.deep)
                 self._upload(tile, pyramid.read(tile) or black, self._free.pop())
         except Exception:
             self.release()

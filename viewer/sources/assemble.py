@@ -43,21 +43,21 @@ def fitted(pixels: Pixels, job: Job) -> Pixels | Pyramid:
     """Pixels that are already in memory, tiled only if they must be."""
     if max(pixels.size) <= job.texture_limit():
         return pixels
-    width, height = pixels.size
+    whole = Box(0, 0, *pixels.size)
+    return assemble([lambda rows: map(pixels.crop, whole.strips(rows))], pixels.size, pixels.deep, job)
 
-    def strips(rows: int) -> Iterator[Pixels]:
-        return (pixels.crop(Box(0, y, width, min(rows, height - y))) for y in range(0, height, rows))
 
-    return assemble([strips], pixels.size, pixels.deep, job)
+def as_image(pixels: Pixels, light: Light, longest: int) -> Image.Image:
+    """8 bits. Half floats far larger than `longest` are thinned out first."""
+    if not pixels.deep:
+        return Image.frombytes("RGB", pixels.size, pixels.data)
+    from viewer.sources.linear import displayed
+
+    return displayed(pixels, light, longest)
 
 
 def thumbnail(pixels: Pixels, light: Light, longest: int = 512) -> Image.Image:
-    if pixels.deep:
-        from viewer.sources.linear import displayed
-
-        image = displayed(pixels, light, longest)
-    else:
-        image = Image.frombytes("RGB", pixels.size, pixels.data)
+    image = as_image(pixels, light, longest)
     scale = min(1.0, longest / max(pixels.size))
     width, height = (max(1, round(side * scale)) for side in pixels.size)
     small = image.resize((width, height), Image.Resampling.BOX)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
+from viewer.core.projections import Size
 from viewer.sources.caps import MAX_METADATA_BYTES
 
 _XMP = b"http://ns.adobe.com/xap/1.0/\0"
@@ -24,6 +25,12 @@ def jpeg_xmp(segments: list[tuple[str, bytes]]) -> list[bytes]:
     pieces = sorted(data[len(_XMP_EXTENSION) :] for _, data in segments if data.startswith(_XMP_EXTENSION))
     extension = b"".join(piece[40:] for piece in pieces if piece[:32] == pieces[0][:32])
     return [*packets, extension] if b"/photos/1.0/panorama" in extension else packets
+
+
+def png_header(file: BinaryIO) -> tuple[Size, int]:
+    """The size, and the bits in a sample."""
+    head = file.read(25)
+    return (int.from_bytes(head[16:20]), int.from_bytes(head[20:24])), int.from_bytes(head[24:])
 
 
 def png_blocks(file: BinaryIO) -> Blocks:

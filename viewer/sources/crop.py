@@ -1,4 +1,4 @@
-"""Placing a picture by its tagged crop tags, which are often stale or incomplete. Pure arithmetic."""
+"""Placing a picture by its GPano crop tags, which are often stale or incomplete. Pure arithmetic."""
 
 import math
 

@@ -84,6 +84,5 @@ def _plain(size: Size, rows: int, colour: tuple[float, float, float], deep: bool
         from viewer.sources.linear import half_floats
 
         pixel = bytes(half_floats(np.array([[list(pixel)]], np.uint16) * np.uint16(257), 0).data)
-    for y in range(0, size[1], rows):
-        height = min(rows, size[1] - y)
-        yield Pixels((size[0], height), memoryview(pixel * (size[0] * height)), deep)
+    for _, _, width, height in Box(0, 0, *size).strips(rows):
+        yield Pixels((width, height), memoryview(pixel * (width * height)), deep)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from viewer.core.errors import PanoramaError
 from viewer.sources import caps
+from viewer.sources.containers import png_header
 from viewer.sources.files import open_file, sniff
 from viewer.sources.job import Job
 from viewer.sources.picture import Picture
@@ -49,5 +50,5 @@ def _unusual_tiff(path: Path) -> bool:
 def _plain_png(path: Path) -> bool:
     """Pillow would drop the low half of 16 bits, and can't stream."""
     with open_file(path) as file:
-        head = file.read(25)
-    return head[24:] != b"\x10" and int.from_bytes(head[16:20]) * int.from_bytes(head[20:24]) <= caps.STREAM_ABOVE
+        size, bits = png_header(file)
+    return bits != 16 and math.prod(size) <= caps.STREAM_ABOVE

@@ -10,8 +10,9 @@ from PIL import Image
 
 from viewer.core.errors import PanoramaError
 from viewer.core.pixels import Box, Pixels
+from viewer.core.projections import Size
 from viewer.core.tiles import FACES, Pyramid, Tile
-from viewer.sources.assemble import thumbnail
+from viewer.sources.assemble import as_image
 from viewer.sources.caps import MAX_SIDE
 from viewer.sources.config import Keys
 from viewer.sources.decoders import open_picture
@@ -44,7 +45,7 @@ class Multires(Pyramid):
         self._folder = folder
         self._background = tuple(round(255 * value) for value in background)
         # A file is usually larger than our tiles, so neighbours will ask for it again.
-        self._file = lru_cache(maxsize=max(6, (24 << 20) // (4 * self._tile**2)))(self._decode)
+        self._decode = lru_cache(maxsize=max(6, (24 << 20) // (4 * self._tile**2)))(_decode)
         coarsest = min(self.top, self._levels - 1)
         corners = (self._find(level, face, 0, 0) for level in range(coarsest, -1, -1) for face in range(6))
         self._found = next(filter(os.path.isfile, corners), self._find(coarsest, 0, 0, 0))
@@ -100,19 +101,23 @@ class Multires(Pyramid):
             path = path.replace(mark, str(value))
         return locate([base + path for base in self._bases], self._folder, loosely=False)
 
-    def _decode(self, level: int, face: int, column: int, row: int) -> Image.Image | None:
+    def _file(self, level: int, face: int, column: int, row: int) -> Image.Image | None:
         side = self.level_size(level)[0]
         size = min(self._tile, side - column * self._tile), min(self._tile, side - row * self._tile)
-        try:
-            picture = open_picture(self._find(level, face, column, row), Job(preview_pixels=_LARGEST_TILE**2))
-            if max(picture.size) > _LARGEST_TILE:
-                return None
-            image = thumbnail(picture.preview(), picture.light, _LARGEST_TILE)
-        except Exception:  # whatever is wrong with one tile, a coarser one stands in
+        return self._decode(self._find(level, face, column, row), size)
+
+
+def _decode(path: Path, size: Size) -> Image.Image | None:
+    try:
+        picture = open_picture(path, Job(preview_pixels=_LARGEST_TILE**2))
+        if max(picture.size) > _LARGEST_TILE:
             return None
-        if CUT_SHORT in picture.notes:
-            return None
-        return image if image.size == size else image.resize(size, Image.Resampling.BICUBIC)
+        image = as_image(picture.preview(), picture.light, _LARGEST_TILE)
+    except Exception:  # whatever is wrong with one tile, a coarser one stands in
+        return None
+    if CUT_SHORT in picture.notes:
+        return None
+    return image if image.size == size else image.resize(size, Image.Resampling.BICUBIC)
 
 
 def _count(keys: Keys, name: str, most: int) -> int:

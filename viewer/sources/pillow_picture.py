@@ -66,8 +66,8 @@ class PillowPicture(Picture):
             self.notes += streamed.notes
             return
         image = self._whole()
-        for y in range(box.y, box.y + box.height, rows):
-            yield _pixels(self._to_srgb(image.crop((box.x, y, box.x + box.width, min(y + rows, box.y + box.height)))))
+        for x, y, width, height in box.strips(rows):
+            yield _pixels(self._to_srgb(image.crop((x, y, x + width, y + height))))
 
     def _whole(self) -> Image.Image:
         if self._decoded is None:

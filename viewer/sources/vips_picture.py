@@ -19,7 +19,7 @@ from viewer.core.panorama import Light
 from viewer.core.pixels import Box, Pixels
 from viewer.sources import caps, linear
 from viewer.sources.colour import BAD_PROFILE, ToSrgb
-from viewer.sources.containers import png_blocks
+from viewer.sources.containers import png_blocks, png_header
 from viewer.sources.exif import read_exif
 from viewer.sources.files import open_file, scratch_file, writing_scratch
 from viewer.sources.job import Job
@@ -61,21 +61,21 @@ class VipsPicture(Picture):
     def strips(self, box: Box, rows: int) -> Iterator[Pixels]:
         reading: tuple[Any, Vips] | None = None
 
-        def read(y: int) -> Any:
+        def read(strip: Box) -> Any:
             nonlocal reading
             region, image = reading or _region(self._upright())
             reading = None  # a failure leaves it unusable
-            samples = np.empty((min(rows, box.y + box.height - y), box.width, image.bands), _dtype(image))
+            samples = np.empty((strip.height, strip.width, image.bands), _dtype(image))
             # Asked for many rows of a stream at once, libvips spends most of its time on page faults.
             step = max(1, _FETCH_BYTES // samples[0].nbytes) if self._held is None else rows
-            for row in range(0, len(samples), step):
-                part = samples[row : row + step]
-                part.reshape(-1)[:] = np.frombuffer(region.fetch(box.x, y + row, box.width, len(part)), part.dtype)
+            for part in strip.strips(step):
+                into = samples[part.y - strip.y :][: part.height]
+                into.reshape(-1)[:] = np.frombuffer(region.fetch(*part), samples.dtype)
             reading = region, image
             return samples
 
-        for y in range(box.y, box.y + box.height, rows):
-            yield self._pixels(self._forgiving(partial(read, y)))
+        for strip in box.strips(rows):
+            yield self._pixels(self._forgiving(partial(read, strip)))
 
     def _measure(self) -> Light:
         return linear.measure(self._shrunk(max(1, self.size[0] // 256))) if self._hdr else Light()
@@ -189,8 +189,7 @@ class FilePicture(VipsPicture):
         self._kind = kind
         with open_file(path) as file:
             if kind == "PNG":  # libvips' own limit would hide ours
-                head = file.read(24)
-                caps.check_size((int.from_bytes(head[16:20]), int.from_bytes(head[20:])), caps.MAX_STREAMED_PIXELS)
+                caps.check_size(png_header(file)[0], caps.MAX_STREAMED_PIXELS)
             try:
                 image = self._load()
             except pyvips.Error:

@@ -75,13 +75,7 @@ def _caption(first: str, second: str, width: int, scale: float) -> Bitmap:
         for text, colour, size, bold in ((first, paint.INK, 14, True), (second, paint.FAINT, 12, False))
         if text
     ]
-    image = paint.plate(
-        max(line.width for line in lines) + 2 * side, sum(line.height for line in lines) + 2 * top, 12, scale
-    )
-    for line in lines:
-        image.alpha_composite(line, (side, top))
-        top += line.height
-    return paint.bitmap(image)
+    return paint.stacked(lines, (side, top), 12, scale)
 
 
 @lru_cache(maxsize=2)
@@ -93,10 +87,4 @@ def _card(failure: str, width: int, scale: float) -> Bitmap:
     lines += [paint.text_image(" ", scale, size=7)] * bool(failure)
     lines.append(paint.text_image("Drop a photo here", scale, paint.INK, 18, True))
     lines += [paint.text_image(line, scale, paint.FAINT) for line in paint.wrapped(hint, room, scale, 2)]
-    image = paint.plate(
-        max(line.width for line in lines) + 2 * side, sum(line.height for line in lines) + 2 * top, 14, scale
-    )
-    for line in lines:
-        image.alpha_composite(line, ((image.width - line.width) // 2, top))
-        top += line.height
-    return paint.bitmap(image)
+    return paint.stacked(lines, (side, top), 14, scale, centred=True)

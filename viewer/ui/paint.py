@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from PIL import Image, ImageDraw
 
+from viewer.core.projections import Size
 from viewer.core.sprite import Bitmap
 from viewer.ui.fonts import runs
 
@@ -106,17 +107,25 @@ def label(
     parts: tuple[tuple[str, Colour], ...], width: int, scale: float, fill: Colour = GLASS, most: int = 4
 ) -> Bitmap:
     """Paragraphs on a plate no wider than `width` pixels."""
-    side, top, step = round(12 * scale), round(7 * scale), round(LINE * scale)
+    side = round(12 * scale)
     lines = [
         text_image(line, scale, colour)
         for text, colour in parts
         for line in wrapped(text, width - 2 * side, scale, most)
     ]
-    image = plate(
-        max((line.width for line in lines), default=0) + 2 * side, len(lines) * step + 2 * top, 10, scale, fill
-    )
-    for row, line in enumerate(lines):
-        image.alpha_composite(line, (side, top + row * step))
+    return stacked(lines, (side, round(7 * scale)), 10, scale, fill)
+
+
+def stacked(
+    lines: list[Image.Image], margins: Size, radius: float, scale: float, fill: Colour = GLASS, centred: bool = False
+) -> Bitmap:
+    """Lines of text, one under another, on a plate that fits them."""
+    side, top = margins
+    width, height = max((line.width for line in lines), default=0), sum(line.height for line in lines)
+    image = plate(width + 2 * side, height + 2 * top, radius, scale, fill)
+    for line in lines:
+        image.alpha_composite(line, ((image.width - line.width) // 2 if centred else side, top))
+        top += line.height
     return bitmap(image)
 
 
