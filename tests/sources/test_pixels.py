@@ -70,15 +70,24 @@ def test_each_kind_of_pixel_gives_the_same_picture(tmp_path, name):
     assert panorama.light.hdr == name.startswith(("float", "half")) and not panorama.notes
 
 
-@pytest.mark.parametrize("suffix", [".jpg", ".png", ".webp", ".tif"])
+@pytest.mark.parametrize("suffix", [".jpg", ".png", ".webp", ".tif", ".zstd.tif"])
 @pytest.mark.parametrize("orientation", range(9))
 def test_exif_orientation(tmp_path, suffix, orientation):
     flipped = SPHERE[:, ::-1]
     stored = [SPHERE, SPHERE, flipped, SPHERE[::-1, ::-1], SPHERE[::-1], SPHERE.swapaxes(0, 1), np.rot90(SPHERE),
               SPHERE[::-1, ::-1].swapaxes(0, 1), np.rot90(SPHERE, -1)][orientation]  # fmt: skip
     exif = Image.Exif()
-    exif[274] = orientation
-    assert truth.error(look(truth.save(stored, tmp_path / f"a{suffix}", exif=exif, lossless=True)), 0, 0) <= 4
+    exif[274], exif[272] = orientation, "Camera"
+    path = tmp_path / f"a{suffix}"
+    if "zstd" in suffix:  # libtiff won't write a 0, so the tag is set afterwards
+        exif[274] = 1
+        before, after = (struct.pack("<HHIH", 274, 3, 1, value) for value in (1, orientation))
+        head, tail = truth.save(stored, path, exif=exif, compression="zstd").read_bytes().split(before)
+        path.write_bytes(head + after + tail)
+    else:
+        truth.save(stored, path, exif=exif, lossless=True)
+    panorama = load(path)
+    assert truth.error(look(panorama), 0, 0) <= 4 and panorama.camera == "Camera"
 
 
 @pytest.mark.parametrize(

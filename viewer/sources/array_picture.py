@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pyvips
-from PIL import Image
 
 from viewer.core.errors import PanoramaError
 from viewer.sources import caps
@@ -50,16 +49,15 @@ class ArrayPicture(VipsPicture):
 
         with open_file(self.path) as file:
             tags, self.exif = read_tiff_tags(file), read_exif(file, self.notes)
-            file.seek(0)
-            directory = Image.Exif()
-            directory.load_from_fp(file)
-            caps.check_size((directory[256], directory[257]), caps.MAX_HELD_PIXELS)
-            xmp, self._profile = directory.get(700, b""), directory.get(34675)
-            self.xmp, self._alpha = [xmp if isinstance(xmp, bytes) else b""], tags.alpha
+            caps.check_size(tags.size, caps.MAX_HELD_PIXELS)
+            self.xmp, self._profile, self._alpha = [tags.xmp], tags.profile, tags.alpha
             file.seek(0)
             samples = imagecodecs.tiff_decode(file.read(), index=0, asrgb=tags.bits <= 8)
-        # As RGB, the colours come multiplied by alpha.
-        return samples[..., :3] if tags.bits <= 8 else samples
+        if tags.bits > 8:
+            return samples
+        # As RGB, the colours come multiplied by alpha, and libtiff has mirrored the picture but not transposed it.
+        self.exif = self.exif._replace(orientation={5: 5, 6: 7, 7: 5, 8: 7}.get(self.exif.orientation, 1))
+        return samples[..., :3]
 
     def _radiance(self) -> Any:
         import imagecodecs

@@ -27,6 +27,7 @@ def read_exif(source: Any, notes: list[str]) -> Exif:
         if isinstance(source, bytes):
             tags.load(source)
         else:
+            source.seek(0)
             tags.load_from_fp(source)
         found = {key: tags.get(key) for key in (_MAKE, _MODEL, _ORIENTATION, _DATE)}
         more = tags.get_ifd(_EXIF_IFD)

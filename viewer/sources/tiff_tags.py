@@ -5,7 +5,10 @@ from typing import Any, BinaryIO, NamedTuple
 
 from PIL import Image
 
+from viewer.core.projections import Size
+
 _BITS, _COMPRESSION, _PHOTOMETRIC, _EXTRA = 258, 259, 262, 338
+_WIDTH, _HEIGHT, _XMP, _PROFILE = 256, 257, 700, 34675
 _PIECES = ((273, 279), (324, 325))  # the offsets and lengths of strips, and of tiles
 _LZMA, _ZSTD, _JPEG, _YCBCR = 34925, 50000, (6, 7), 6
 
@@ -15,6 +18,9 @@ class TiffTags(NamedTuple):
     unusual: bool = False  # of a kind that libvips' wheel reads wrongly, or not at all
     alpha: bool = True  # whether an extra channel is one
     cut_short: bool = False
+    size: Size = (0, 0)
+    xmp: bytes = b""
+    profile: bytes = b""
 
 
 def read_tiff_tags(file: BinaryIO) -> TiffTags:
@@ -23,6 +29,10 @@ def read_tiff_tags(file: BinaryIO) -> TiffTags:
     def numbers(tag: int) -> tuple[Any, ...]:
         value = tags.get(tag, ())
         return tuple(value) if isinstance(value, tuple | bytes) else (value,)
+
+    def block(tag: int) -> bytes:
+        value = tags.get(tag)
+        return value if isinstance(value, bytes) else b""
 
     try:
         file.seek(0)
@@ -36,6 +46,9 @@ def read_tiff_tags(file: BinaryIO) -> TiffTags:
             or (tags.get(_PHOTOMETRIC) == _YCBCR and compression not in _JPEG),
             numbers(_EXTRA)[:1] != (0,),
             max(ends, default=0) > os.fstat(file.fileno()).st_size,
+            (tags[_WIDTH], tags[_HEIGHT]),
+            block(_XMP),
+            block(_PROFILE),
         )
     except Exception:  # the decoder will say what is wrong
         return TiffTags()
