@@ -16,7 +16,7 @@ from viewer.core.tiles import Pyramid
 from viewer.core.view import View
 from viewer.gpu.capture import capture
 from viewer.gpu.tile_pool import TilePool
-from viewer.sources import caps, stored_pyramid
+from viewer.sources import caps, tile_store
 from viewer.sources.job import Job, Want
 from viewer.sources.load import versions
 
@@ -41,8 +41,8 @@ def detail(tmp_path_factory):
 def test_tiles_show_what_one_texture_shows(detail, view):
     tiled = load(detail, texture_limit=300)
     assert isinstance(tiled.picture, Pyramid)
-    # The output is larger than the limit too.
-    assert abs(look(tiled, *view, size=(401, 321), texture_limit=300) - look(detail, *view, size=(401, 321))).max() <= 4
+    # The output is larger than the limit too. Along an odd side, the two kinds of coarser level differ a little.
+    assert abs(look(tiled, *view, size=(401, 321), texture_limit=300) - look(detail, *view, size=(401, 321))).max() <= 5
 
 
 def test_a_pool_too_small_for_the_view_still_gives_full_detail(detail):
@@ -59,7 +59,7 @@ def test_a_pool_too_small_for_the_view_still_gives_full_detail(detail):
 @pytest.mark.parametrize(("suffix", "orientation"), [(".jpg", 1), (".jpg", 6), (".png", 1), (".tif", 3)])
 def test_streamed_through_a_scratch_file(tmp_path, own_folders, monkeypatch, suffix, orientation):
     monkeypatch.setattr(caps, "STREAM_ABOVE", 1000)
-    monkeypatch.setattr(stored_pyramid, "IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(tile_store, "IN_MEMORY_BYTES", 0)
     exif = Image.Exif()
     exif[274] = orientation
     stored = np.rot90(truth.sphere((1400, 700)), {1: 0, 6: 1, 3: 2}[orientation])
@@ -78,11 +78,11 @@ def test_a_full_disk_is_reported_after_the_preview(detail, monkeypatch, when):
 
         seek = close = staticmethod(int)
 
-    monkeypatch.setattr(stored_pyramid, "IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(tile_store, "IN_MEMORY_BYTES", 0)
     if when == "before":
         monkeypatch.setattr(shutil, "disk_usage", lambda folder: types.SimpleNamespace(free=1000))
     else:
-        monkeypatch.setattr(stored_pyramid, "scratch_file", lambda size: Full())
+        monkeypatch.setattr(tile_store, "scratch_file", lambda size: Full())
     loading = versions(Item(detail), Overrides(), Job(lambda: 512, preview_pixels=200_000), Want.PREVIEW_THEN_FULL)
     assert not next(loading).final
     with pytest.raises(PanoramaError, match="disk space"):

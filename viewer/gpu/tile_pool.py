@@ -78,10 +78,10 @@ class TilePool:
 
     def awaits(self, tiles: Iterable[Tile]) -> bool:
         """Whether a view of these has to wait for the decoder. Their parents stand in for any that a survey missed."""
-        lowest = max(tiles, key=lambda tile: (tile.row // 2 + 1) << tile.level, default=None)
-        if self.complete or lowest is None:
-            return False
-        return lowest.level + 1 >= self.tiling.top or self.tiling.awaits(self.tiling.parent(lowest))
+        tiling = self.tiling
+        return not self.complete and any(
+            tile.level + 1 >= tiling.top or tiling.awaits(tiling.parent(tile)) for tile in tiles
+        )
 
     def want(self, tiles: list[Tile], wait: bool = False) -> bool:
         """Name the tiles to keep; the rest age out. Returns whether they are all there."""

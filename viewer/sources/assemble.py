@@ -65,7 +65,7 @@ def _tiled(faces: Sequence[Strips], size: Size, deep: bool, growth: Growth, job:
     pyramid = StoredPyramid(size, len(faces), deep, growth)
     yield pyramid
     for face in range(len(faces)):
-        pyramid.add_face(face, counted(face, pyramid.strip_rows))
+        pyramid.add_face(face, counted(face, pyramid.strip_rows), job.check)
     yield pyramid
 
 

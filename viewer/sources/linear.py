@@ -1,8 +1,7 @@
 """Arithmetic in linear light: half floats, halving, and the automatic exposure."""
 
 import math
-import operator
-from functools import cache, reduce
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ Array = Any
 BRIGHTEST = 1e30  # what an infinite pixel becomes, so that sums of them stay finite
 _HALF_MAX = 65504.0
 _MIDDLE_GREY = 0.18
-_VALUES = 1 << 16  # at a time, so that the work stays in the processor's cache
 
 
 def from_srgb(values: Array) -> Array:
@@ -68,27 +66,18 @@ def with_room(light: Light, peak: float) -> Light:
     )
 
 
-def shrink(samples: Array, result: Array, factor: int) -> None:
+def shrunk(tile: Array, factor: int) -> Array:
     """Means of square blocks, 2, 4 or 8 a side. The last row and column are repeated to fill theirs."""
-    height, width = samples.shape[:2]
+    height, width = tile.shape[:2]
     if height % factor or width % factor:
-        samples = np.pad(samples, ((0, -height % factor), (0, -width % factor), (0, 0)), mode="edge")
-    samples, encoded = samples.reshape(len(samples), -1), samples.dtype == np.uint8
-    across = np.tile(np.eye(3, dtype=np.float32), (factor, 1)) * np.float32((8 if encoded else 1) / factor**2)
-    step = max(1, _VALUES // samples.shape[1])
-    for y in range(0, len(result), step):
-        rows = (samples[factor * y + row : factor * (y + step) : factor] for row in range(factor))
-        sums = reduce(operator.iadd, map(_summable, rows))
-        means = sums.astype(np.float32, copy=False).reshape(-1, 3 * factor) @ across
-        means = means.reshape(-1, *result.shape[1:])
-        result[y : y + step] = _mean_table().take(means.astype(np.intp), mode="wrap") if encoded else means
-
-
-def _summable(rows: Array) -> Array:
-    """Linear light. Bytes are looked up two at once, in the quickest mode, and eight of them can't overflow 16 bits."""
-    if rows.dtype == np.uint8:
-        return _pair_table().take(rows.view(np.uint16), mode="wrap").view(np.uint16)
-    return rows.astype(np.float32)
+        tile = np.pad(tile, ((0, -height % factor), (0, -width % factor), (0, 0)), mode="edge")
+    rows, encoded = tile.reshape(len(tile) // factor, factor, -1), tile.dtype == np.uint8
+    if encoded:  # Bytes are looked up two at once, in the quickest mode, and eight of them can't overflow 16 bits.
+        sums = _pair_table().take(rows.view(np.uint16), mode="wrap").view(np.uint16).sum(1, np.uint16)
+    else:
+        sums = rows.astype(np.float32).sum(1)
+    means = (sums.astype(np.float32, copy=False).reshape(-1, 3 * factor) @ _across(factor)).reshape(len(rows), -1, 3)
+    return _mean_table().take((8 * means).astype(np.intp), mode="wrap") if encoded else means
 
 
 def displayed(pixels: Pixels, light: Light, longest: int) -> Image.Image:
@@ -107,6 +96,11 @@ def _encoded(light: Array) -> Array:
 @cache
 def _decoded(largest: int) -> Array:
     return from_srgb(np.arange(largest + 1) / largest)
+
+
+@cache
+def _across(factor: int) -> Array:
+    return np.tile(np.eye(3, dtype=np.float32), (factor, 1)) / np.float32(factor**2)
 
 
 @cache
