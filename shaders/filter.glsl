@@ -37,15 +37,19 @@ vec3 crispness(Spot spot, float amount) {
 vec3 filtered(vec2 point, Spot centre) {
     vec2 span = footprint(centre);
     float longest = max(span.x, span.y);
+    int level = gridLevel(span, 1.0);
+    float width = float(1 << level);
 #ifdef SHARP
     // A texel is already a mean over its own width, so only the rest of the pixel's is averaged.
-    float aperture = sqrt(1.0 - 1.0 / max(longest * longest, 1.0));
-    longest *= aperture;
+    float area = 1.0 - 1.0 / max(longest * longest, 1.0);
 #else
-    const float aperture = 1.0;
+    const float area = 1.0;
 #endif
-    int level = gridLevel(span, 1.0);
-    int n = longest < 0.25 ? 1 : int(min(ceil(1.5 * longest / float(1 << level) + 1.0), float(grid)));
+    // A coarser level blurs, by a variance of a quarter of its texel's area. A smaller aperture takes that back.
+    float aperture = sqrt(area * max(1.0 - 3.0 * (width * width - 1.0) / max(span.x * span.y, 1.0), 0.75));
+    longest *= aperture;
+    // Samples are less than a texel apart. Any closer only changes the rounding.
+    int n = longest < 0.25 ? 1 : int(min(ceil(longest / width + 1.4), float(grid)));
     float cell = 1.0 / float(n);
 
     Part part, next;
