@@ -36,7 +36,9 @@ class Still:
     ) -> None:
         self._renderer, self.source, self._spec, self.target = renderer, source, spec, target
         self._quality, self._origin = quality, (box.x, box.y)
-        self._blocks = split(box, _BLOCK)  # the last is next
+        # Smaller blocks follow a decoder more closely, and so leave less to do when it has passed.
+        following = renderer.interactive and isinstance(source, TilePool) and source.starved
+        self._blocks = split(box, _BLOCK // 2 if following else _BLOCK)  # the last is next
         self._cells: list[Box] = []  # what is left of that
         self._tiles: set[Tile] | None = None  # what it reads
         self._wanted: list[Tile] | None = None  # and what those fall back to

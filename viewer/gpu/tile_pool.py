@@ -68,12 +68,12 @@ class TilePool:
         return {"pool": 0, "pages": 1, **tiling_uniforms(self.tiling)}
 
     def with_fallbacks(self, tiles: Iterable[Tile]) -> list[Tile]:
-        """These, and the coarser ones over them that have been decoded, coarse first."""
-        found: set[Tile] = set()
-        for tile in tiles:
-            while tile.level < self.tiling.top and tile not in found and not self.tiling.awaits(tile):
-                found.add(tile)
-                tile = self.tiling.parent(tile)
+        """These and the coarser ones over them, coarse first. While the decoder needs the time, only their parents."""
+        level = {tile for tile in tiles if tile.level < self.tiling.top}
+        found = set(level)
+        for _ in range(self.tiling.top if self.complete else 1):
+            level = {self.tiling.parent(tile) for tile in level if tile.level + 1 < self.tiling.top}
+            found |= level
         return sorted(found, reverse=True)
 
     def awaits(self, tiles: Iterable[Tile]) -> bool:

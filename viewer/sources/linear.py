@@ -76,8 +76,9 @@ def shrunk(tile: Array, factor: int) -> Array:
         sums = _pair_table().take(rows.view(np.uint16), mode="wrap").view(np.uint16).sum(1, np.uint16)
     else:
         sums = rows.astype(np.float32).sum(1)
-    means = (sums.astype(np.float32, copy=False).reshape(-1, 3 * factor) @ _across(factor)).reshape(len(rows), -1, 3)
-    return _mean_table().take((8 * means).astype(np.intp), mode="wrap") if encoded else means
+    across = _across(factor, 8 if encoded else 1)
+    means = (sums.astype(np.float32, copy=False).reshape(-1, 3 * factor) @ across).reshape(len(rows), -1, 3)
+    return _mean_table().take(means.astype(np.intp), mode="wrap") if encoded else means
 
 
 def displayed(pixels: Pixels, light: Light, longest: int) -> Image.Image:
@@ -99,8 +100,8 @@ def _decoded(largest: int) -> Array:
 
 
 @cache
-def _across(factor: int) -> Array:
-    return np.tile(np.eye(3, dtype=np.float32), (factor, 1)) / np.float32(factor**2)
+def _across(factor: int, scale: int) -> Array:
+    return np.tile(np.eye(3, dtype=np.float32), (factor, 1)) * np.float32(scale / factor**2)
 
 
 @cache
