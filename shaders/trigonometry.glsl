@@ -2,27 +2,29 @@
 
 const float PI = 3.14159265358979;
 
-// The cosine and sine of an angle that is given in half turns.
-vec2 cosSin(float halfTurns) {
-    vec2 t = vec2(halfTurns + 0.5, halfTurns), nearest = round(t);
-    vec2 x = (t - nearest) * (1.0 - 4.0 * fract(nearest * 0.5)), s = x * x;
-    vec2 tail = -0.59926453 + s * (0.08214589 + s * (-0.00737043 + s * 0.00046630));
-    return x * (PI + s * (-5.16771278 + s * (2.55016404 + s * tail)));
+// The polynomials are least-squares fits. Their terms are summed in pairs, which can be worked out side by side.
+
+// The sines of angles from -0.5 to 0.5 half turns.
+vec2 sines(vec2 x) {
+    vec2 s = x * x, ss = s * s;
+    vec2 tail = 0.08214589 - 0.00737043 * s + 0.00046630 * ss;
+    return x * ((PI - 5.16771278 * s) + ss * (2.55016404 - 0.59926453 * s) + ss * ss * tail);
 }
 
-// A least-squares polynomial. Unlike GLSL's, it is defined at (0, 0), which is a pole.
+// The cosine and sine of an angle that is given in half turns.
+vec2 cosSin(float halfTurns) {
+    float angle = halfTurns - 2.0 * round(halfTurns * 0.5), size = abs(angle);
+    return sines(vec2(0.5 - size, size < 0.5 ? angle : (angle < 0.0 ? -1.0 : 1.0) - angle));
+}
+
+// Unlike GLSL's, it is defined at (0, 0), which is a pole.
 float atan2(float y, float x) {
     float t = min(abs(x), abs(y)) / max(max(abs(x), abs(y)), 1e-20);
-    float s = t * t;
-    float sum = -0.0039601275;
-    sum = sum * s + 0.0215088002;
-    sum = sum * s - 0.0553810654;
-    sum = sum * s + 0.0960161180;
-    sum = sum * s - 0.1389202448;
-    sum = sum * s + 0.1994307800;
-    sum = sum * s - 0.3332953777;
-    sum = sum * s + 0.9999992490;
-    float angle = abs(y) > abs(x) ? PI / 2.0 - sum * t : sum * t;
+    float s = t * t, ss = s * s;
+    float low = (0.9999992490 - 0.3332953777 * s) + ss * (0.1994307800 - 0.1389202448 * s);
+    float high = (0.0960161180 - 0.0553810654 * s) + ss * (0.0215088002 - 0.0039601275 * s);
+    float angle = t * (low + ss * ss * high);
+    angle = abs(y) > abs(x) ? PI / 2.0 - angle : angle;
     angle = x < 0.0 ? PI - angle : angle;
     return y < 0.0 ? -angle : angle;
 }

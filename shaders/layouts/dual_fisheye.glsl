@@ -21,8 +21,8 @@ struct Part {
 
 // An angle over its sine, from its cosine: a least-squares polynomial, good from 0 to 98°.
 float arc(float z) {
-    float tail = 0.5732274 + z * (-0.4267673 + z * (0.2162787 + z * -0.0510349));
-    return 1.5707938 + z * (-1.0000006 + z * (0.7859986 + z * (-0.6685109 + z * tail)));
+    float s = z * z, tail = (0.5732274 - 0.4267673 * z) + s * (0.2162787 - 0.0510349 * z);
+    return (1.5707938 - 1.0000006 * z) + s * (0.7859986 - 0.6685109 * z) + s * s * tail;
 }
 
 float squared(float x) {
