@@ -5,6 +5,7 @@ the window up for over 100 ms. So another thread touches the pages first, and ma
 """
 
 import ctypes
+import mmap
 import os
 import sys
 import threading
@@ -13,6 +14,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _MMAP_MAX = -1, -3, -4  # glibc's mallopt
+_MADV_HUGEPAGE, _MADV_NOHUGEPAGE = 14, 15
 _SLACK = 4 << 20  # for what else the driver allocates in that call
 
 
@@ -51,7 +53,11 @@ class WarmMemory:
     def _touch(self, size: int, wake: Callable[[], None]) -> None:
         with suppress(OSError):
             os.nice(5)  # this thread only, so that frames come first
+        assert self._library
+        pages = ctypes.c_void_p(self._block - self._block % mmap.PAGESIZE), ctypes.c_size_t(size)
+        self._library.madvise(*pages, _MADV_HUGEPAGE)  # a quarter of the time
         ctypes.memset(self._block, 0, size)
+        self._library.madvise(*pages, _MADV_NOHUGEPAGE)  # or the system would fill in the holes that the heap leaves
         self.ready = True
         wake()
 

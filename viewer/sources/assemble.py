@@ -3,6 +3,7 @@
 import mmap
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 
 from PIL import Image
 
@@ -43,6 +44,9 @@ def _whole(strips: Strips, size: Size, deep: bool, growth: Growth, job: Job) -> 
     # A mapping goes back to the system the moment it is dropped, which the allocator doesn't promise.
     length = size[0] * size[1] * pixel_bytes(deep)
     memory = mmap.mmap(-1, length) if sys.platform == "win32" else mmap.mmap(-1, length, mmap.MAP_PRIVATE)
+    if sys.platform == "linux":
+        with suppress(OSError):  # faulting in small pages takes a third as long as the decoding
+            memory.madvise(mmap.MADV_HUGEPAGE)
     pixels = Pixels(size, memoryview(memory), deep, growth)
     yield pixels
     for strip in strips(max(1, (1 << 18) // size[0])):
