@@ -55,7 +55,8 @@ class StoredPyramid(Pyramid):
     def add_face(self, face: int, strips: Iterable[Pixels], check: Callable[[], None] = lambda: None) -> None:
         """One thread decodes, this one stores, and two make coarser tiles.
 
-        The opening view reads the finest levels. So where cores are short, the others wait until all is decoded.
+        The opening view reads the finest three levels. So where cores are short, a large picture's others wait until
+        all is decoded.
         """
         due, making = list[Tile](), list[Future[None]]()
         with _ahead(self._decoded(iter(strips))) as bands, _helpers() as helpers:
@@ -65,7 +66,7 @@ class StoredPyramid(Pyramid):
                 rows = row * TILE + len(band[0])
                 self.growth.rows = rows if face == self.faces - 1 else 0
                 due += self._ending_with(face, row)
-                if CORES > 2 or rows == self._rows.stop:
+                if CORES > 2 or 1 in self._levels or rows == self._rows.stop:
                     making += [helpers.submit(self._add, tile) for tile in due]
                     due.clear()
             for made in making:
