@@ -10,6 +10,7 @@ from viewer.app.actions.correct import CorrectActions
 from viewer.app.pane import Detail
 from viewer.sources import photo
 from viewer.sources.decoders.decoder import Decoder
+from viewer.sources.decoders.jpeg import JpegDecoder
 from viewer.ui.actions import Compare, Correct, Tilt, UseLayout
 
 
@@ -50,6 +51,23 @@ def test_the_next_photo_is_fetched_ahead_but_never_stale(app, tmp_path, monkeypa
     app.browser.step(1)
     app.run()
     assert app.session.pane.panorama.size == (128, 64)
+
+
+def test_only_the_next_preview_is_held_until_a_step_and_it_is_made_once(app, tmp_path, monkeypatch):
+    paths = [
+        previewed(tmp_path / f"{name}.jpg", colour) for name, colour in zip("abc", ["red", "lime", "blue"], strict=True)
+    ]
+    made, real = [], JpegDecoder.preview
+    monkeypatch.setattr(JpegDecoder, "preview", lambda decoder: made.append(decoder.file.path.stem) or real(decoder))
+    app.browser.open(paths)
+    app.run()
+    ahead = app.session.next_picture
+    assert ahead.size == (32, 16) and ahead.data[1] > 250
+    app.browser.step(1)
+    app.run()
+    assert app.shown == "b" and app.session.pane.surface.picture.size == (64, 32) and made == ["a", "b", "c"]
+    ahead = app.session.next_picture
+    assert ahead.size == (64, 32) and ahead.data[2] > 250
 
 
 def test_a_save_gets_full_detail_even_of_a_photo_that_is_being_left(app, tmp_path, own_folders):

@@ -16,6 +16,7 @@ from viewer.app.workers import Lane, Workers
 from viewer.core.errors import PanoramaError
 from viewer.core.options import Options
 from viewer.core.panorama import Item, Picture
+from viewer.core.pixels import Pixels
 from viewer.resources import sample
 from viewer.sources.caps import STREAM_ABOVE
 from viewer.sources.files import stamp
@@ -33,6 +34,7 @@ class Loader:
         self._workers, self._corrections, self._texture_limit = workers, corrections, texture_limit
         self._kept: dict[Item, Loaded] = {}
         self._next: Loaded | None = None  # at full size, and so let go of as soon as the user moves
+        self._likely: Item | None = None  # the one way to go on, before the user has taken a step
         self._stepping = False
         self._ahead = Job()
 
@@ -54,7 +56,7 @@ class Loader:
             yield Listed(items, alone)
             yield from self._versions(items[0], Want.PREVIEW_THEN_FULL, job)
 
-        self._stepping, self._next = False, None
+        self._stepping, self._next, self._likely = False, None, None
         return self._start(work)
 
     def load(self, item: Item, want: Want = Want.PREVIEW_THEN_FULL, time: float | None = None) -> Job:
@@ -90,12 +92,15 @@ class Loader:
                             yield from versions
 
         sure = self._stepping and len(items) == 1
+        self._likely = items[0] if len(items) == 1 and not sure else None
         self._ahead.cancel()
         self._ahead = self._workers.start(work, Job(self._texture_limit, _AHEAD_PIXELS, forgiving=True), Lane.HUMBLE)
 
     @property
     def next_picture(self) -> Picture | None:
-        return self._next.panorama.picture if self._next else None
+        """The one worth uploading ahead."""
+        loaded = self._next or (self._kept.get(self._likely) if self._likely else None)
+        return loaded.panorama.picture if loaded else None
 
     def keep(self, loaded: Loaded) -> None:
         kept = self._kept.get(loaded.item)
@@ -106,7 +111,7 @@ class Loader:
 
     def keep_only(self, items: Sequence[Item]) -> None:
         self._kept = {item: kept for item, kept in self._kept.items() if item in items}
-        self._next = None
+        self._next = self._likely = None
 
     def stop(self) -> None:
         self._ahead.cancel()
@@ -127,8 +132,11 @@ class Loader:
             if kept.panorama.final:
                 return
             want = Want.FULL
+            if isinstance(kept.panorama.picture, Pixels) and kept.panorama.size == kept.panorama.file_size:
+                job.preview = kept.panorama.picture
         del kept
         for panorama in versions(item, overrides, job, want):
+            job.preview = None
             yield self._posed(Loaded(item, panorama, current))
             del panorama
             self._workers.first_picture.wait(_FIRST_PICTURE_SECONDS)  # the next decoder's import holds Python's lock

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum, auto
 
+from viewer.core.pixels import Pixels
+
 PREVIEW_PIXELS = 2048 * 1100
 _SHARE_SECONDS = 0.5  # each new share costs the window a frame, and the load would pay for it
 
@@ -33,6 +35,7 @@ class Job:
     ) -> None:
         self.texture_limit, self.preview_pixels, self.forgiving = texture_limit, preview_pixels, forgiving
         self._listener, self.early = listener, early
+        self.preview: Pixels | None = None  # of the whole file, if one was made before
         self.cancelled = False
         self.share = 0.0  # that is done
         self.steady_share = 0.0  # the same, changing seldom enough to draw

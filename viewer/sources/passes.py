@@ -47,7 +47,7 @@ class Passes:
     def _first_pass(self) -> Pixels:
         decoder, want = self._decoder, self._want
         goes_on = want is Want.FULL or decoder.job.early  # a thumbnail, or a fetch ahead, stops at the preview
-        if goes_on and decoder.preview_pass is PreviewPass.WASTED:
+        if goes_on and decoder.preview_pass is PreviewPass.WASTED and not decoder.job.preview:
             decoder.job.phase(0.0, 1.0)
             self._begin()
             with suppress(PanoramaError):  # there may be no room for tiles, which is said once the preview is up
@@ -58,7 +58,7 @@ class Passes:
             slow, whole = math.prod(decoder.size) > _SLOW_PREVIEW, assemble.fits_whole(decoder.size, decoder.deep)
             if (want is Want.PREVIEW_THEN_FULL and slow) or (want is Want.FULL and whole):
                 self._begin()
-        return decoder.preview()
+        return decoder.job.preview or decoder.preview()
 
     def _begin(self) -> None:
         from concurrent.futures import ThreadPoolExecutor
