@@ -9,7 +9,7 @@ from viewer.app.pane import Pane
 from viewer.app.playback import Playback
 from viewer.app.session import Session
 from viewer.app.thumbnails import Thumbnails
-from viewer.app.workers import Workers
+from viewer.app.workers import Lane, Workers
 from viewer.core.motion.autoplay import Auto
 from viewer.core.motion.moves import on_planet
 from viewer.core.sprite import Sprite
@@ -50,7 +50,7 @@ class Display:
     def prepare_panels(self) -> None:
         if self._preparing is None:
             status = self._status()
-            self._preparing = self._workers.start(lambda job: _prepare(status))
+            self._preparing = self._workers.start(lambda job: _prepare(status), lane=Lane.HUMBLE)
 
     def start_panels(self, ready: PanelsReady) -> None:
         from viewer.ui.panels.hud import Hud

@@ -25,6 +25,7 @@ from viewer.ui.events import Clicked, Dropped, Event, Moved, Notice
 from viewer.ui.window.window import Window, wake
 
 _SHORTEST_FRAME = 1 / 360  # for drivers that don't wait for the display
+_HEAD_START = 1 / 60
 _BLANK_SECONDS = 0.1  # a picture that is nearly there shouldn't wait for an empty frame to be drawn
 _PATIENCE_SECONDS = 0.5  # how long a first picture may keep the panels waiting
 _LONG_LOAD_SECONDS = 2.0
@@ -57,7 +58,10 @@ class Loop:
                 now = time.perf_counter()
                 if timeout != 0 and now - began > 0.004:
                     self._screen.paused()
+                was_moving = self._session.navigator.moving
                 self._update(events, now)
+                if self._session.navigator.moving and not was_moving:
+                    self._answer(now)
                 timeout = self._show(now)
         finally:
             self._playback.close()
@@ -144,11 +148,18 @@ class Loop:
                 self._display.installed = installed
                 self._session.panels.say(words)
 
+    def _answer(self, now: float) -> None:
+        """A move's first frame comes before any work, and is already a little way along."""
+        if self._session.pane and not self._window.hidden:
+            self._session.navigator.advance(now + _HEAD_START)
+            self._display.draw(now)
+
     def _show(self, now: float) -> float | None:
         """Do a moment's work, and draw. Returns how long to wait for the next event; None is for ever."""
         session, age = self._session, now - self._began
-        deadline = time.perf_counter() + (allowance := self._screen.time_for_work(now))
+        deadline = time.perf_counter() + self._screen.time_for_work(now)
         busy = session.work(now, deadline)
+        spare = deadline - time.perf_counter()
         self._playback.advance()
         blank = not (session.pane or session.failure)
         if self._window.hidden or (blank and (busy or age < _BLANK_SECONDS)):
@@ -156,7 +167,7 @@ class Loop:
 
         drew, moving = self._display.draw(now), session.navigator.moving
         self._playback.drawn(self._screen.governor)
-        waits = [0.0 if busy else self._polish(moving, allowance), self._display.next_change]
+        waits = [0.0 if busy or spare <= 0 else self._polish(moving, spare), self._display.next_change]
         waits += [self._desk.remember_size(now), self._playback.next_due()]
         if blank and age < _PATIENCE_SECONDS:
             waits.append(_PATIENCE_SECONDS - age)

@@ -41,7 +41,7 @@ class Renderer:
         target.viewport = left, bottom, right - left, top - bottom
         target.use()
         tiled = isinstance(source, TilePool)
-        enlarged = tiled and quality.one_level and _texels_per_pixel(source.size, spec, quality) < 0.7
+        enlarged = tiled and quality.one_level and texels_per_pixel(source.size, spec, quality.scale) < 0.7
         switches = {"FINE": quality.grid > 1, "DEEP": source.deep, "ENLARGED": enlarged}
         switches |= {"LINEAR": spec.linear, "SHARP": spec.sharp}
         defines = _defines(spec, quality) + source.defines + tuple(name for name, on in switches.items() if on)
@@ -79,7 +79,7 @@ def _uniforms(bound: dict[str, Any], spec: DrawSpec, quality: Quality, origin: P
     view, (width, height) = spec.view, spec.size
     return {
         **bound,
-        "frameLevel": clamp(round(math.log2(_texels_per_pixel(bound["size"], spec, quality))), 0, bound["top"]),
+        "frameLevel": clamp(round(math.log2(texels_per_pixel(bound["size"], spec, quality.scale))), 0, bound["top"]),
         "theta": math.radians(wrap(view.pitch)),
         "psi": math.radians(wrap(view.yaw)),
         "f": focal_length(view.projection, view.hfov, width),
@@ -96,9 +96,10 @@ def _uniforms(bound: dict[str, Any], spec: DrawSpec, quality: Quality, origin: P
     }
 
 
-def _texels_per_pixel(size: Size, spec: DrawSpec, quality: Quality) -> float:
+def texels_per_pixel(size: Size, spec: DrawSpec, scale: float = 1.0) -> float:
+    """At the middle of the view."""
     focal = focal_length(spec.view.projection, spec.view.hfov, spec.size[0])
-    return spec.layout.pixels_per_radian(size) / focal / quality.scale
+    return spec.layout.pixels_per_radian(size) / focal / scale
 
 
 def _linear(value: float) -> float:

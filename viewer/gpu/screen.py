@@ -71,7 +71,7 @@ class Screen:
             window.scissor = part
             # A frame that is drawn small and enlarged reads a little beyond the part.
             left, right = max(0, part.x - box.x - _BLEED), min(box.width, part.x - box.x + part.width + _BLEED)
-            surface.draw(window, box, now, Box(left, 0, right - left, box.height))
+            surface.draw(window, box, now, Box(left, 0, right - left, box.height), loading)
         window.scissor = 0, 0, *size
         self._overlay.draw_sprites(sprites, window, size)
         return True

@@ -20,7 +20,7 @@ from viewer.core.pixels import Box, Growth, Pixels
 from viewer.core.tiles import Pyramid
 from viewer.gpu.overlay import Overlay
 from viewer.gpu.photo_texture import PhotoTexture
-from viewer.gpu.renderer import Renderer
+from viewer.gpu.renderer import Renderer, texels_per_pixel
 from viewer.gpu.sources import Source
 from viewer.gpu.still import Still
 from viewer.gpu.texture_store import TextureStore
@@ -148,12 +148,14 @@ class Surface:
         self._want_tiles()
         return True
 
-    def draw(self, window: Framebuffer, box: Box, now: float, part: Box | None = None) -> None:
+    def draw(self, window: Framebuffer, box: Box, now: float, part: Box | None = None, loading: bool = False) -> None:
         """`part`, in the spec's pixels, is all that will be seen."""
         assert self._shown and self._spec
         if not self.stale and self._rested(now):
             self._enter(Phase.REFINING)  # only the panels are changing, and a copy is cheaper than the projection
         quality, part = self._governor.quality, part or Box(0, 0, *self._spec.size)
+        if loading and self._changed_at > -math.inf:
+            quality = self._governor.while_loading(texels_per_pixel(self._shown.size, self._spec))
         if self._kept:
             self._overlay.draw_frame(self._kept, window, box)
         elif quality.scale == 1:

@@ -59,6 +59,7 @@ def run(rig: Rig) -> str:
     album = rig.album(4)
     # Loading is slower while it shares the processor with drawing.
     seconds = max(SHORTEST_WATCH, 2 * _loading_time(rig))
+    _trial(rig, album, seconds)  # to fill the shader cache
     (results,) = rig.medians(lambda: _trial(rig, album, seconds))
     return section(
         "Answering while loading",

@@ -57,7 +57,7 @@ class Navigator:
         """Every motion is integrated in closed form, so the path is the same at any frame rate."""
         elapsed, self._time = max(0.0, now - self._time), max(now, self._time)
         if self._glide:
-            self._advance_glide(self._glide, now)
+            self._advance_glide(self._glide, self._time)
         elif elapsed and self.moving:
             self._advance_zoom(elapsed)
             self._advance_turn(elapsed)

@@ -38,6 +38,11 @@ class Governor:
     def quality(self) -> Quality:
         return _LADDER[self._rung]
 
+    def while_loading(self, texels_per_pixel: float) -> Quality:
+        """A software driver shares the processor with the decoder, and an enlarged preview needs few pixels."""
+        spare = self._software and self._rung >= _PLAIN and texels_per_pixel <= _LADDER[-1].scale
+        return _LADDER[-1] if spare else self.quality
+
     def set_display(self, refresh_rate: float, size: Size) -> None:
         """What was learnt holds only for one rate and one size, and frames during a resize say nothing."""
         if (refresh_rate, size) != self._setting:
