@@ -144,5 +144,6 @@ class Loader:
 
     def _posed(self, loaded: Loaded) -> Loaded:
         """Which scene a config opens with is known only once it has loaded."""
-        pose = self._corrections.overrides(loaded.panorama.item).pose
+        item = loaded.panorama.item
+        pose = None if item == loaded.item else self._corrections.overrides(item).pose
         return loaded._replace(panorama=loaded.panorama._replace(pose=pose)) if pose else loaded

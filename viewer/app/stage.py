@@ -86,8 +86,8 @@ class Stage:
         left, right = self.pinned.panorama, self.browsed.panorama
         if len(self.steered) < 2:
             return
-        if left.heading is not None and right.heading is not None:
-            self.browsed.turn = left.heading - right.heading
+        if (turn := right.turn_to_match(left)) is not None:
+            self.browsed.turn = turn
         elif left.layout.wraps and not right.layout.wraps:
             self.browsed.turn = right.layout.yaw - self._navigator.view.yaw
 

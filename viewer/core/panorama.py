@@ -63,3 +63,7 @@ class Panorama(NamedTuple):
     @property
     def pixels_per_radian(self) -> float:
         return self.layout.pixels_per_radian(self.size)
+
+    def turn_to_match(self, other: "Panorama") -> float | None:
+        """What to add to a yaw in the other to face the same way in this, if both have a compass heading."""
+        return None if self.heading is None or other.heading is None else other.heading - self.heading

@@ -14,8 +14,7 @@ def halves(left: Panorama, right: Panorama, size: Size, options: Options) -> tup
     """
     half, rest = (size[0] // 2, size[1]), (size[0] - size[0] // 2, size[1])
     view = opening_view(left, half, options.view)
-    turn = 0.0 if left.heading is None or right.heading is None else left.heading - right.heading
-    other = view._replace(yaw=view.yaw + turn)
+    other = view._replace(yaw=view.yaw + (right.turn_to_match(left) or 0.0))
     if left.layout.flat and not right.layout.flat:
         view, other = opening_view(left, half), opening_view(right, rest, options.view)
     elif right.layout.flat and not left.layout.flat:

@@ -32,7 +32,7 @@ def _split(size: Size) -> EquiAngular:
     # In the 5.6K mode, which is 4096 by 2688, an outer face is also squeezed by as much as it is wider.
     repeated = (outer - middle) * (2 if abs(outer / middle - 1376 / 1344) < 0.004 else 1)
     columns = [(0.0, outer - repeated), (outer, middle), (outer + middle, outer - repeated)]
-    return EquiAngular(_TURNS, cells(size, _ORDER, columns, 0), repeated / (outer - repeated))
+    return EquiAngular(_TURNS, cells(size, _ORDER, columns, 0), repeated=repeated / (outer - repeated))
 
 
 def _line(image: "Image", cell: Cell, side: str, inward: float = 0.0) -> "Image":

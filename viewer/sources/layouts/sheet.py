@@ -1,4 +1,4 @@
-"""A cube that is drawn straight from one picture of 3×2 faces, as shaders/layouts/sheet.glsl does."""
+"""A cube that is drawn straight from one picture of its faces, as shaders/layouts/sheet.glsl does."""
 
 import math
 from typing import Any
@@ -13,15 +13,16 @@ Cell = tuple[float, float, float, float]  # left, top, width and height, as shar
 
 class Sheet(Cube):
     cells: tuple[Cell, ...] = ()  # in the order of FACES
+    grid: Size = (3, 2)  # faces across and down
 
     def shader(self, layout: Layout) -> str:
         return "sheet"
 
     def uniforms(self, layout: Layout) -> dict[str, Any]:
-        return {**super().uniforms(layout), "cells": list(self.cells), "panels": (3, 2)}
+        return {**super().uniforms(layout), "cells": list(self.cells), "panels": self.grid}
 
     def pixels_per_radian(self, layout: Layout, size: Size) -> float:
-        return max(size[0] / 3, size[1] / 2) / 2
+        return max(size[0] / self.grid[0], size[1] / self.grid[1]) / 2
 
 
 class EquiAngular(Sheet):

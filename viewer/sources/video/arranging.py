@@ -1,11 +1,8 @@
 """A video's layout: flags beat its tags, which beat its name, which beats the guesses that photos get."""
 
-from typing import Any
-
 from viewer.core.layout import Layout
 from viewer.core.notes import Note, NoteKind
 from viewer.core.pixels import Box
-from viewer.core.projections import Size
 from viewer.sources.layouts.choose import arrange
 from viewer.sources.layouts.clues import Arrangement, Clues
 from viewer.sources.layouts.cube import Cube
@@ -14,18 +11,6 @@ from viewer.sources.layouts.rectangle import Rectangle
 from viewer.sources.layouts.sheet import Sheet
 from viewer.sources.video.names import name_hints
 from viewer.sources.video.tags import Tags
-
-
-class _AnySheet(Sheet):
-    """A cross or a strip too."""
-
-    grid: Size = (3, 2)
-
-    def uniforms(self, layout: Layout) -> dict[str, Any]:
-        return {**super().uniforms(layout), "panels": self.grid}
-
-    def pixels_per_radian(self, layout: Layout, size: Size) -> float:
-        return size[0] / self.grid[0] / 2
 
 
 def arrange_video(clues: Clues, tags: Tags, stem: str) -> Arrangement:
@@ -45,7 +30,7 @@ def arrange_video(clues: Clues, tags: Tags, stem: str) -> Arrangement:
     if isinstance(layout.mapping, Cube) and len(boxes) > 1:
         (width, height), face = clues.size, boxes[0]
         cells = tuple((x / width, y / height, across / width, down / height) for x, y, across, down in boxes)
-        mapping = _AnySheet(layout.mapping.turns, cells, (round(width / face.width), round(height / face.height)))
+        mapping = Sheet(layout.mapping.turns, cells, (round(width / face.width), round(height / face.height)))
         layout, boxes = layout._replace(mapping=mapping), (Box(0, 0, width, height),)
     return Arrangement(layout, notes, boxes)
 
