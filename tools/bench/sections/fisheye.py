@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -12,13 +13,13 @@ from bench import photos, watch
 from bench.report import at_most, section
 from bench.rig import Results, Rig
 from bench.screen import HEIGHT, WIDTH
-from viewer.core.draw_spec import draw_spec
+from viewer.core.draw_spec import DrawSpec, draw_spec
 from viewer.core.motion.quality import PLAIN
 from viewer.core.panorama import Item, Overrides
 from viewer.core.pixels import Box
 from viewer.core.view import View
 from viewer.export.exporter import Exporter
-from viewer.gpu.photo_texture import PhotoTexture
+from viewer.gpu.sources import Source, new_source
 from viewer.gpu.tile_pool import TilePool
 from viewer.sources.job import Job, Want
 from viewer.sources.load import versions
@@ -26,6 +27,7 @@ from viewer.sources.load import versions
 WIDTHS = (5760, 11968)  # 17 megapixels, and the 72 of today's cameras
 FIELD, ASKEW = 196, 1.5  # degrees
 TARGET = 1.5
+FRAMES = 61
 
 
 def _make_circles(sphere: Path, path: Path) -> Path:
@@ -51,24 +53,36 @@ def _trial(rig: Rig, path: Path) -> Results:
         return {"first picture": 1000 * first, "frame": 1000 / watch.frame_rate(program, seconds=4)}
 
 
-def _draw(path: Path) -> Results:
-    """The window picks a filter to suit its frame time, which could hide a cost. This draws with the same one."""
-    *_, panorama = versions(Item(path), Overrides(), Job(), Want.FULL)
-    exporter, box, times = Exporter(), Box(0, 0, WIDTH, HEIGHT), []
-    for yaw in (0, 90):
-        spec = draw_spec(panorama, View(yaw), (WIDTH, HEIGHT))
-        with exporter.graphics.context:
-            source, target = exporter.upload(panorama), exporter.graphics.new_buffer((WIDTH, HEIGHT))
-            while isinstance(source, PhotoTexture) and not source.complete:
+def _draw(paths: Sequence[Path]) -> list[Results]:
+    """The window picks a filter to suit its frame time, which could hide a cost. This draws with the same one.
+
+    The pictures take turns frame by frame, so that a busy spell on the machine hits them alike.
+    """
+    panoramas = [list(versions(Item(path), Overrides(), Job(), Want.FULL))[-1] for path in paths]
+    exporter, box, results = Exporter(), Box(0, 0, WIDTH, HEIGHT), [Results() for _ in paths]
+    with exporter.graphics.context:
+        sources = [new_source(exporter.graphics, panorama.picture) for panorama in panoramas if panorama.picture]
+        target = exporter.graphics.new_buffer((WIDTH, HEIGHT))
+        for source in sources:
+            while not source.complete:
                 source.step()
+
+        def seconds(source: Source, spec: DrawSpec) -> float:
             if isinstance(source, TilePool):
                 source.want(exporter.renderer.wanted(source, spec, PLAIN, box), wait=True)
-            for _ in range(15):
-                start = time.perf_counter()
-                exporter.renderer.draw(source, spec, PLAIN, target, box)
-                exporter.graphics.finish()
-                times.append(time.perf_counter() - start)
-    return {"frame, plain filter, no window": 1000 * median(times)}
+            start = time.perf_counter()
+            exporter.renderer.draw(source, spec, PLAIN, target, box)
+            exporter.graphics.finish()
+            return time.perf_counter() - start
+
+        for name, yaw in (("ahead", 0), ("at the seam", 90)):
+            specs = [draw_spec(panorama, View(yaw), (WIDTH, HEIGHT)) for panorama in panoramas]
+            rounds = [list(map(seconds, sources, specs)) for _ in range(FRAMES)]
+            for result, times in zip(results, zip(*rounds, strict=True), strict=True):
+                result[f"frame with the plain filter and no window, looking {name}"] = 1000 * median(times)
+        for source in sources:
+            source.release()
+    return results
 
 
 def run(rig: Rig) -> str:
@@ -78,8 +92,8 @@ def run(rig: Rig) -> str:
         paths = sphere, _make_circles(sphere, rig.new_folder() / "raw.jpg")
         for path in paths:  # to fill the shader cache
             _trial(rig, path)
-        stitched, raw = rig.medians(*(partial(_trial, rig, path) for path in paths))
-        stitched, raw = stitched | _draw(paths[0]), raw | _draw(paths[1])
+        shown = rig.medians(*(partial(_trial, rig, path) for path in paths))
+        stitched, raw = (one | other for one, other in zip(shown, _draw(paths), strict=True))
         size = f"{math.prod(photos.size(sphere)) / 1e6:.0f} MP"
         for name, usual in stitched.items():
             ratio = raw[name] / usual
@@ -90,5 +104,5 @@ def run(rig: Rig) -> str:
         "Two fisheye circles",
         ["size", "", "stitched photo", "two circles", "ratio", "target"],
         rows,
-        "In the window an arrow key is held, so the view passes the seam. Without it, half the frames face it.",
+        "In the window an arrow key is held, so the view passes the seam.",
     )
