@@ -5,7 +5,7 @@ uniform vec3 background;
 
 // In the finest texels: half of one of that level's, and the whole of one that may lie across a border.
 float reachAt(float level) {
-    return 1.5 * exp2(ceil(level)) - 1.0;
+    return 1.5 * float(1 << int(ceil(level))) - 1.0;
 }
 
 #ifdef FINE
