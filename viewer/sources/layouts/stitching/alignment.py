@@ -1,7 +1,7 @@
 """The lenses' field and the back one's rotation, from what both see: a coarse search, then least squares."""
 
 import math
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -42,8 +42,9 @@ def _searched(plane: Plane, rig: Rig, roll: int) -> Rig | None:
     tilts = np.mgrid[-_MOST_TILT : _MOST_TILT + 1, -_MOST_TILT : _MOST_TILT + 1].reshape(2, -1).T
     shifts = np.rint(tilts @ [np.cos(around(SECTORS)), np.sin(around(SECTORS))]).astype(int)
     middles = np.arange(_MOST_TILT, len(_SUMS) - _MOST_TILT)
-    rows = np.clip(middles[:, None, None] + shifts, 0, len(_SUMS) - 1)
-    totals = costs[rows, np.arange(SECTORS)].mean(2)
+    totals = np.zeros((len(middles), len(tilts), costs.shape[2]), np.float32)
+    for sector in range(SECTORS):
+        totals += costs[:, sector].take(middles[:, None] + shifts[:, sector], 0, mode="clip") / SECTORS
     totals += 0.002 * ((tilts**2).sum(1)[:, None] + np.arange(-_MOST_ROLL, _MOST_ROLL + 1) ** 2)  # makers aim straight
     middle, tilt, turn = np.unravel_index(totals.argmin(), totals.shape)
     # A level horizon matches at any field, so the best must stand out from the other fields' best.
@@ -62,26 +63,37 @@ def _costs(plane: Plane, rig: Rig, roll: int) -> Array:
     front, front_sees = polar(plane, rig.circles[0], frames[0], radius, np.cos(angle), np.sin(angle))
     back, back_sees = polar(plane, rig.circles[1], frames[1], radius, -np.cos(behind), np.sin(behind))
     turned = (np.arange(360) + np.arange(-_MOST_ROLL, _MOST_ROLL + 1)[:, None]) % 360
-    # By row, sector, roll and place. Each row loses its own brightness, and with it the exposure and the dark rim.
-    front = logarithm(front).reshape(len(radius), SECTORS, 1, -1)
-    back = logarithm(back)[:, turned].reshape(len(radius), len(turned), SECTORS, -1).transpose(0, 2, 1, 3)
+    # By sector, row, roll and place. Each row loses its own brightness, and with it the exposure and the dark rim.
+    count = len(radius)
+    front = logarithm(front).reshape(count, SECTORS, 1, -1).swapaxes(0, 1)
+    back = logarithm(back).take(turned, 1).reshape(count, len(turned), SECTORS, -1).transpose(2, 0, 1, 3)
     front, back = (each - each.mean(3, keepdims=True) for each in (front, back))
-    front_sees, back_sees = (each.reshape(len(radius), SECTORS, -1).all(2) for each in (front_sees, back_sees))
+    front_sees, back_sees = (each.reshape(count, SECTORS, -1).all(2).T for each in (front_sees, back_sees))
     front_detail, back_detail = (_detail(each) for each in (front, back[:, :, _MOST_ROLL, None]))
 
-    costs = np.zeros((len(_SUMS), SECTORS, len(turned)), np.float32)
-    for index, total in enumerate((_SUMS - 2 * _INNERMOST).tolist()):
-        last = len(radius) - 1
-        rows = np.arange(max(total - last, (total - 7) // 2), min(last, total - (total - 7) // 2) + 1)
-        # Lenses of 180° share nothing, but their rims still look alike.
-        rows, others = (rows, total - rows) if len(rows) else (np.array([last]), np.array([last]))
-        seen = (front_sees[rows] & back_sees[others]).astype(np.float32)[..., None]
-        difference = front[rows] - back[others]
-        mismatch = (np.einsum("rstp,rstp->rst", difference, difference) * seen).sum(0) / difference.shape[3]
-        unrelated = ((front_detail[rows] + back_detail[others]) * seen).sum(0)
-        floor = _NOISE * np.maximum(seen.sum(0), 1) + 0.03 * unrelated
-        costs[index] = np.minimum(np.log((mismatch + floor) / (unrelated + floor)), 0.5)
-    return costs
+    # Every front row against every back one: by sector, the two rows, and roll.
+    places, seen = front.shape[3], (front_sees[:, :, None] & back_sees[:, None])[..., None].astype(np.float32)
+    products = (front[:, :, 0] @ back.reshape(SECTORS, -1, places).swapaxes(1, 2)).reshape(SECTORS, count, count, -1)
+    front_power, back_power = (np.einsum("srtp,srtp->srt", each, each) for each in (front, back))
+    mismatch, unrelated, rows = (
+        _pairs() @ (each * seen).reshape(SECTORS, count * count, -1)
+        for each in (
+            (front_power[:, :, None] + back_power[:, None] - 2 * products) / places,
+            front_detail[:, :, None] + back_detail[:, None],
+            1,
+        )
+    )
+    floor = _NOISE * np.maximum(rows, 1) + 0.03 * unrelated
+    return np.minimum(np.log((mismatch + floor) / (unrelated + floor)), 0.5).swapaxes(0, 1)
+
+
+@cache
+def _pairs() -> Array:
+    """For each sum of radii, which pairs of rows are compared: those near the seam."""
+    front, back = np.mgrid[_INNERMOST : _OUTERMOST + 1, _INNERMOST : _OUTERMOST + 1].reshape(2, -1)
+    # Lenses of 180° share nothing, but their rims still look alike.
+    sums = np.minimum(_SUMS, 2 * _OUTERMOST)[:, None]
+    return ((front + back == sums) & (abs(front - back) <= 8)).astype(np.float32)
 
 
 def _detail(rows: Array) -> Array:
@@ -112,7 +124,7 @@ def _refined(plane: Plane, rig: Rig, rounds: int) -> Rig:
         normal = (products * (10 / samples / (products[:, 6, 6] / samples + _NOISE))[:, None, None]).sum(0)
         change = np.linalg.solve(normal[:6, :6] + np.diag(_DAMPING), -normal[:6, 6])
         rig = _moved(rig, np.clip(change, -1.5, 1.5))
-        if abs(change).max() < 0.02 * step:
+        if abs(change).max() < 0.1 * step:
             break
     return rig
 
