@@ -62,6 +62,6 @@ def test_a_slower_screen_or_another_size_is_judged_afresh():
 def test_only_a_slow_software_driver_draws_a_preview_small_and_never_below_its_detail():
     software, fast = Governor(60, software=True), Governor(60, software=True)
     fast.still_took(0.004)
-    assert software.while_loading(0.4).scale == 0.5
-    assert software.while_loading(0.6) == software.quality == Governor(60).while_loading(0.4) == PLAIN
-    assert fast.while_loading(0.4) == BEST
+    assert software.for_a_moment(0.4).scale == 0.5
+    assert software.for_a_moment(0.6) == software.quality == Governor(60).for_a_moment(0.4) == PLAIN
+    assert fast.for_a_moment(0.4) == BEST

@@ -162,6 +162,8 @@ class Loop:
         spare = deadline - time.perf_counter()
         self._playback.advance()
         blank = not (session.pane or session.failure)
+        if blank and not busy and self._screen.warm_up():
+            return 0.0
         if self._window.hidden or (blank and (busy or age < _BLANK_SECONDS)):
             return 0.0 if busy else None if self._window.hidden else _BLANK_SECONDS - age
 

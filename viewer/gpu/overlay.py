@@ -42,6 +42,15 @@ class Overlay:
         uniforms = {"window": size, "box": (0, 0, *size), "part": (0, scale, scale, 0), "turn": 0, "opacity": opacity}
         self._draw(texture, uniforms, b"", blend=opacity < 1)
 
+    def warm_up(self, target: moderngl.Framebuffer) -> bool:
+        """Draw a pixel, if nothing has been drawn yet. A driver's first program takes it longest."""
+        if "_quad" in vars(self):
+            return False
+        frame = self._graphics.new_buffer((2, 2))
+        self.draw_frame(frame, target, Box(0, 0, 1, 1), scale=0.5)
+        self._graphics.release_buffer(frame)
+        return True
+
     def _draw(self, texture: moderngl.Texture, uniforms: Mapping[str, object], copies: bytes, blend: bool) -> None:
         context, copies = self._graphics.context, copies or bytes(8)
         if blend:

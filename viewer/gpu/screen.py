@@ -39,6 +39,10 @@ class Screen:
     def new_surface(self) -> Surface:
         return Surface(self._renderer, self._overlay, self._store, self.governor)
 
+    def warm_up(self) -> bool:
+        """For the wait for a first picture. Returns whether there was anything to do."""
+        return self._overlay.warm_up(self._renderer.graphics.context.screen)
+
     def expose(self) -> None:
         self._shown = None
 

@@ -154,8 +154,8 @@ class Surface:
         if not self.stale and self._rested(now):
             self._enter(Phase.REFINING)  # only the panels are changing, and a copy is cheaper than the projection
         quality, part = self._governor.quality, part or Box(0, 0, *self._spec.size)
-        if loading and self._changed_at > -math.inf:
-            quality = self._governor.while_loading(texels_per_pixel(self._shown.size, self._spec))
+        if loading or self._changed_at == -math.inf:
+            quality = self._governor.for_a_moment(texels_per_pixel(self._shown.size, self._spec))
         if self._kept:
             self._overlay.draw_frame(self._kept, window, box)
         elif quality.scale == 1:

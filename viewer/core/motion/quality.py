@@ -38,8 +38,8 @@ class Governor:
     def quality(self) -> Quality:
         return _LADDER[self._rung]
 
-    def while_loading(self, texels_per_pixel: float) -> Quality:
-        """A software driver shares the processor with the decoder, and an enlarged preview needs few pixels."""
+    def for_a_moment(self, texels_per_pixel: float) -> Quality:
+        """For a first frame, or one during a load. An enlarged picture needs few pixels, and a decoder the time."""
         spare = self._software and self._rung >= _PLAIN and texels_per_pixel <= _LADDER[-1].scale
         return _LADDER[-1] if spare else self.quality
 
