@@ -25,7 +25,7 @@ CORES = os.cpu_count() or 1
 _MOST_MADE = 256  # tiles
 _STRIP_PIXELS = 1 << 19  # few enough to stay in the processor's cache
 
-Bands = Iterator[list[linear.Array]]  # rows of tiles, from the top
+Bands = Iterator[tuple[linear.Array, linear.Array]]  # rows of tiles from the top: the whole ones, and a narrower last
 
 
 class StoredPyramid(Pyramid):
@@ -61,9 +61,10 @@ class StoredPyramid(Pyramid):
         due, making = list[Tile](), list[Future[None]]()
         with _ahead(self._decoded(iter(strips))) as bands, _helpers() as helpers:
             for row, band in enumerate(bands):
-                for column, samples in enumerate(band if self._needs(Tile(0, face, 0, row)) else ()):
-                    self._store.write(Tile(0, face, column, row), linear.from_array(samples).data)
-                rows = row * TILE + len(band[0])
+                tiles = (Tile(0, face, column, row) for column in itertools.count())
+                for alike in filter(len, band if self._needs(Tile(0, face, 0, row)) else ()):
+                    self._store.write(list(itertools.islice(tiles, len(alike))), linear.from_array(alike).data)
+                rows = min((row + 1) * TILE, self._rows.stop)
                 self.growth.rows = rows if face == self.faces - 1 else 0
                 due += self._ending_with(face, row)
                 if CORES > 2 or 1 in self._levels or rows == self._rows.stop:
@@ -87,7 +88,7 @@ class StoredPyramid(Pyramid):
 
     def _add(self, tile: Tile) -> None:
         if pixels := self._make(tile):
-            self._store.write(tile, pixels.data)
+            self._store.write([tile], pixels.data)
 
     def _make(self, tile: Tile) -> Pixels | None:
         level = max(level for level in self._levels if level < tile.level)
@@ -119,7 +120,7 @@ class StoredPyramid(Pyramid):
                 if box.y >= self._rows.start:
                     into[:whole] = strip[:, : whole * TILE].reshape(len(strip), whole, TILE, 3).swapaxes(0, 1)
                     into[whole:, :, :rest] = strip[:, whole * TILE :]
-            yield [*tiles[:whole], *tiles[whole:, :, :rest]]
+            yield tiles[:whole], tiles[whole:, :, :rest]
         if self._rows.stop == self.size[1]:
             next(strips, None)  # a decoder may learn of damage only at the end
 

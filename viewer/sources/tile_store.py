@@ -5,7 +5,7 @@ import io
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import BinaryIO
 
@@ -35,14 +35,17 @@ class TileStore:
     def __contains__(self, tile: Tile) -> bool:
         return tile in self._places
 
-    def write(self, tile: Tile, data: memoryview) -> None:
+    def write(self, tiles: Sequence[Tile], data: memoryview) -> None:
+        """Tiles of one size, end to end. The system takes one long write for far less than many short ones."""
+        length = data.nbytes // len(tiles)
         with writing_scratch(), self._lock:
             if self.memory or sys.platform == "win32":  # where reading moves the position
                 self._file.seek(self._end)
             self._file.write(data)
             self._file.flush()
-            self._places[tile] = data.nbytes, self._end
-            self._end += data.nbytes
+            for tile in tiles:
+                self._places[tile] = length, self._end
+                self._end += length
 
     def read(self, tile: Tile) -> bytes:
         length, offset = self._places[tile]
