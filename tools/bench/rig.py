@@ -81,9 +81,9 @@ class Rig:
                 watch.frame_rate(program, seconds=1)
             self._is_warm = True
 
-    def medians(self, *trials: Callable[[], Results]) -> list[Results]:
+    def medians(self, *trials: Callable[[], Results], times: int = 1) -> list[Results]:
         """Each trial's medians. The trials take turns, so that a busy spell on the machine hits them alike."""
-        rounds = [[self._run(trial) for trial in trials] for _ in range(self.runs)]
+        rounds = [[self._run(trial) for trial in trials] for _ in range(times * self.runs)]
         return [{name: median(run[name] for run in runs) for name in runs[0]} for runs in zip(*rounds, strict=True)]
 
     def _run(self, trial: Callable[[], Results]) -> Results:

@@ -21,6 +21,7 @@ from bench.screen import HEIGHT, WIDTH
 
 WIDTHS = (1920, 3840)
 LENGTH, SETTLING, WATCHED = 20, 2, 6  # seconds
+LAUNCHES = 8  # for each run, since one launch differs from the next by more than the players do
 _MEASURES = (
     ("rate", "frames shown a second", "{:.1f}"),
     ("pace", "seconds played a second", "{:.3f}"),
@@ -81,7 +82,7 @@ def _frames(program: Program) -> tuple[list[float], list[int]]:
 
 def _play(launcher: Callable[[], AbstractContextManager[Program]]) -> Results:
     with launcher() as program:
-        first = first_frame(program)
+        first_frame(program)
         time.sleep(SETTLING)
         _check_window(program)
         times, numbers = _frames(program)
@@ -89,11 +90,11 @@ def _play(launcher: Callable[[], AbstractContextManager[Program]]) -> Results:
             raise program.failure("the video did not play")
         positions = np.unwrap(numbers, period=clips.FPS * clips.SECONDS) / clips.FPS
         pace = float(np.polyfit(np.array(times) - times[0], positions, 1)[0])
-        return {"first": first, "rate": len(times) / WATCHED, "pace": pace, "memory": program.memory()}
+        return {"rate": len(times) / WATCHED, "pace": pace, "memory": program.memory()}
 
 
-def _opening(rig: Rig, clip: Path) -> Results:
-    with rig.window(clip) as program:
+def _opening(launcher: Callable[[], AbstractContextManager[Program]]) -> Results:
+    with launcher() as program:
         return {"first": first_frame(program)}
 
 
@@ -110,6 +111,8 @@ def run(rig: Rig) -> str:
                 first_frame(program)
                 time.sleep(SETTLING)
         ours, theirs = rig.medians(*(partial(_play, launcher) for launcher in launchers))
+        openings = rig.medians(*(partial(_opening, launcher) for launcher in launchers), times=LAUNCHES)
+        ours, theirs = ours | openings[0], theirs | openings[1]
         for name, label, form in _MEASURES:
             ratio = ours[name] / theirs[name]
             target = at_least(ratio, 1.3, "×") if name == "rate" else "" if name == "pace" else at_most(ratio, 1, "×")
@@ -117,14 +120,14 @@ def run(rig: Rig) -> str:
             rows.append([f"{width}×{width // 2}", label, *cells])
         if width == WIDTHS[0]:
             longer = clips.repeat(encoded, 10 * LENGTH, rig.new_folder() / "clip.mp4")
-            short, long = (
-                each["first"] for each in rig.medians(*(partial(_opening, rig, it) for it in (clip, longer)))
-            )
+            trials = (partial(_opening, partial(rig.window, each)) for each in (clip, longer))
+            short, long = (each["first"] for each in rig.medians(*trials, times=LAUNCHES))
             cells = f"{long:.2f} s", "", f"{long / short:.2f}× its own", at_most(long / short, 1.1, "×")
             rows.append([f"{width}×{width // 2}", "first picture, ten times as long", *cells])
     return section(
         "Video, beside VLC",
         ["clip", "", "Equiview", "VLC", "ratio", "target"],
         rows,
-        f"{clips.FPS} fps H.264 with AAC sound, full screen. Each frame carries its number, read from the screen.",
+        f"{clips.FPS} fps H.264 with AAC sound, full screen. Each frame carries its number, read from the screen. "
+        f"First pictures are medians of {LAUNCHES * rig.runs} launches.",
     )
