@@ -60,10 +60,10 @@ class StoredPyramid(Pyramid):
         """
         due, making = list[Tile](), list[Future[None]]()
         with _ahead(self._decoded(iter(strips))) as bands, _helpers() as helpers:
-            for row, band in enumerate(bands):
-                tiles = (Tile(0, face, column, row) for column in itertools.count())
-                for alike in filter(len, band if self._needs(Tile(0, face, 0, row)) else ()):
-                    self._store.write(list(itertools.islice(tiles, len(alike))), linear.from_array(alike).data)
+            for row, (whole, narrow) in enumerate(bands):
+                if self._needs(Tile(0, face, 0, row)):
+                    self._write_row(Tile(0, face, 0, row), whole)
+                    self._write_row(Tile(0, face, len(whole), row), narrow)
                 rows = min((row + 1) * TILE, self._rows.stop)
                 self.growth.rows = rows if face == self.faces - 1 else 0
                 due += self._ending_with(face, row)
@@ -85,6 +85,11 @@ class StoredPyramid(Pyramid):
                 if len(self._made) > _MOST_MADE:
                     del self._made[next(iter(self._made))]
         return pixels
+
+    def _write_row(self, first: Tile, samples: linear.Array) -> None:
+        """Any number of tiles of one size, from `first` to the right."""
+        if tiles := [first._replace(column=first.column + step) for step in range(len(samples))]:
+            self._store.write(tiles, linear.from_array(samples).data)
 
     def _add(self, tile: Tile) -> None:
         if pixels := self._make(tile):
