@@ -1,6 +1,8 @@
 import errno
+import math
 import shutil
 import sys
+import time
 import types
 
 import numpy as np
@@ -12,9 +14,11 @@ from tests.support.looking import exporter, load, look
 from viewer.core.draw_spec import draw_spec
 from viewer.core.errors import PanoramaError
 from viewer.core.panorama import Item, Overrides
+from viewer.core.pixels import Box
 from viewer.core.tiles import Pyramid
 from viewer.core.view import View
 from viewer.gpu.capture import capture
+from viewer.gpu.still import Still
 from viewer.gpu.tile_pool import TilePool
 from viewer.sources import caps, tile_store
 from viewer.sources.job import Job, Want
@@ -54,6 +58,24 @@ def test_a_pool_too_small_for_the_view_still_gives_full_detail(detail):
         pool.release()
     assert panorama.picture.count() > 3 * 12
     assert truth.psnr(image, look(detail, *view, size=image.size)) > 50
+
+
+@pytest.mark.parametrize("layers", [12, 64])
+def test_tiles_read_ahead_for_one_block_never_push_out_those_of_the_block_before(detail, layers):
+    panorama, renderer, size = load(detail, texture_limit=300), exporter().renderer, (1100, 200)
+    view = View(0, 0, 0, 340, "equirectangular")
+    with renderer.graphics.context:
+        pool = TilePool(renderer.graphics, panorama.picture, lambda: None, layers * 256 * 256 * 4)
+        target, end = renderer.graphics.new_buffer(size), time.monotonic() + 60
+        still = Still(renderer, pool, draw_spec(panorama, view, size), target, Box(0, 0, *size))
+        while not still.done:
+            assert time.monotonic() < end
+            if not (pool.receive() or still.advance(-math.inf, wait=False)):
+                time.sleep(0.001)
+        image = Image.frombytes("RGB", size, target.read(), "raw", "RGB", 0, -1)
+        renderer.graphics.release_buffer(target)
+        pool.release()
+    assert truth.psnr(image, look(detail, *view, size=size)) > 50
 
 
 @pytest.mark.parametrize(("suffix", "orientation"), [(".jpg", 1), (".jpg", 6), (".png", 1), (".tif", 3)])

@@ -40,8 +40,8 @@ class Still:
         following = renderer.interactive and isinstance(source, TilePool) and source.starved
         self._blocks = split(box, _BLOCK // 2 if following else _BLOCK)  # the last is next
         self._cells: list[Box] = []  # what is left of that
-        self._tiles: set[Tile] | None = None  # what it reads
-        self._wanted: list[Tile] | None = None  # and what those fall back to
+        self._tiles: dict[Box, set[Tile]] = {}  # what blocks read
+        self._wanted: dict[Box, list[Tile]] = {}  # the same with what they fall back to, once it is all decoded
         self._batch = 1
         self.seconds = 0.0  # spent drawing
 
@@ -61,7 +61,7 @@ class Still:
                     pass
                 case _ if source.complete:
                     self._draw()
-                case PhotoTexture() if source.holds(self._survey(source.tiling, _BLOCK // 4)):
+                case PhotoTexture() if source.holds(self._survey(source.tiling, self._blocks[-1], _BLOCK // 4)):
                     self._draw()
                 case PhotoTexture() if source.starved:
                     return False
@@ -83,24 +83,35 @@ class Still:
         self.seconds += took
         self._batch = max(1, min(4 * self._batch, int(len(batch) * _BATCH_SECONDS / (took + 1e-6))))
         if not self._cells:
-            self._blocks.pop()
-            self._tiles = self._wanted = None
+            self._pop()
 
-    def _survey(self, tiling: Tiling, across: int) -> set[Tile]:
-        if self._tiles is None:
-            self._tiles = self._renderer.survey(tiling, self._spec, self._quality, self._blocks[-1], across)
-        return self._tiles
+    def _pop(self) -> Box:
+        block = self._blocks.pop()
+        self._tiles.pop(block, None)
+        self._wanted.pop(block, None)
+        return block
+
+    def _survey(self, tiling: Tiling, block: Box, across: int) -> set[Tile]:
+        if block not in self._tiles:
+            self._tiles[block] = self._renderer.survey(tiling, self._spec, self._quality, block, across)
+        return self._tiles[block]
+
+    def _wants(self, pool: TilePool, block: Box) -> list[Tile] | None:
+        """None while the decoder has yet to pass it."""
+        if block not in self._wanted and not pool.awaits(tiles := self._survey(pool.tiling, block, _BLOCK // 2)):
+            self._wanted[block] = pool.with_fallbacks(tiles)
+        return self._wanted.get(block)
 
     def _fetch(self, pool: TilePool, wait: bool) -> bool:
+        """The following block's tiles are read while this one is drawn."""
         pool.step()
-        while self._wanted is None:
-            if pool.awaits(tiles := self._survey(pool.tiling, _BLOCK // 2)):
-                return False
-            self._wanted, block = pool.with_fallbacks(tiles), self._blocks[-1]
+        while (wanted := self._wants(pool, block := self._blocks[-1])) is not None:
             side = max(block.width, block.height)
-            if len(self._wanted) > pool.room and side > _SMALLEST_BLOCK:
-                self._blocks[-1:], self._tiles, self._wanted = split(block, (side + 3) // 4 * 2), None, None
-        return pool.want(self._wanted, wait)
+            if len(wanted) <= pool.room or side <= _SMALLEST_BLOCK:
+                later = self._wants(pool, self._blocks[-2]) if len(self._blocks) > 1 and not wait else None
+                return pool.want(wanted, wait, later or [])
+            self._blocks += split(self._pop(), (side + 3) // 4 * 2)
+        return False
 
 
 def split(box: Box, side: int) -> list[Box]:

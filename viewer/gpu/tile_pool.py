@@ -83,17 +83,17 @@ class TilePool:
             tile.level + 1 >= tiling.top or tiling.awaits(tiling.parent(tile)) for tile in tiles
         )
 
-    def want(self, tiles: list[Tile], wait: bool = False) -> bool:
-        """Name the tiles to keep; the rest age out. Returns whether they are all there."""
-        tiles = [tile for tile in tiles if tile not in self._failed][: self.room]
-        self._wanted = set(tiles)
-        for tile in tiles:
+    def want(self, tiles: list[Tile], wait: bool = False, later: Iterable[Tile] = ()) -> bool:
+        """Name the tiles to keep, and more if there is room; the rest age out. Returns whether the first are there."""
+        kept = [tile for tile in dict.fromkeys([*tiles, *later]) if tile not in self._failed][: self.room]
+        self._wanted = set(kept)
+        for tile in kept:
             if tile in self._layers:
                 self._layers.move_to_end(tile)
-        absent = [tile for tile in tiles if tile not in self._layers]
+        absent = [tile for tile in kept if tile not in self._layers]
         if self._reader and not wait:
             self._reader.want(absent)
-            return not absent
+            return set(absent).isdisjoint(tiles)
         for tile in absent:
             self._keep(tile, self.tiling.read(tile))
         return True
