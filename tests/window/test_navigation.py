@@ -63,8 +63,9 @@ def test_wheel_double_click_keys_and_home(start, photo):
 
 def test_no_key_sticks_when_focus_is_lost(start, photo):
     with start(photo).wait_title("photo") as window:
+        before = window.idle().crop((0, 100, 640, 300))  # clear of the panels
         window.key("Right", True)
-        time.sleep(0.2)
+        until(lambda: window.screenshot().crop((0, 100, 640, 300)) != before, "the view to turn")
         window.focus(False)
         window.key("Right", False)
         window.idle()
