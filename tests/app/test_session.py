@@ -1,3 +1,4 @@
+import json
 import random
 
 import pytest
@@ -35,6 +36,20 @@ def test_a_failed_request_does_not_leave_the_picture_a_preview(app, tmp_path, ca
     app.run()
     assert "gone.jpg: no such file" in capsys.readouterr().err
     assert app.session.pane is pane and pane.surface.picture.size == (64, 32)
+
+
+@pytest.mark.parametrize(
+    "spots, told",
+    [([], False), ([(180, 0)], True), ([(60, 0), (0, 45)], True), ([(180, 0), (40, 10)], False), ([(0, 0)], False)],
+)
+def test_a_tour_that_opens_facing_none_of_its_hot_spots_says_that_it_has_some(app, tmp_path, spots, told):
+    previewed(tmp_path / "a.png")
+    hot_spots = [{"yaw": yaw, "pitch": pitch, "text": "Here"} for yaw, pitch in spots]
+    (tmp_path / "config.json").write_text(json.dumps({"panorama": "a.png", "hfov": 100, "hotSpots": hot_spots}))
+    app.browser.open([tmp_path / "config.json"])
+    app.run()
+    assert app.shown == "config"
+    assert any("hot spots" in toast.note.text for toast in app.session.panels.toasts) == told
 
 
 def test_the_next_photo_is_fetched_ahead_but_never_stale(app, tmp_path, monkeypatch):

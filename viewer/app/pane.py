@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from viewer.app.loader import Loader
+from viewer.core.camera import Camera
 from viewer.core.draw_spec import DrawSpec, draw_spec
 from viewer.core.errors import PanoramaError
 from viewer.core.options import MAX_EXPOSURE, Options
@@ -62,6 +63,13 @@ class Pane:
             return Shelf()
         titles = [title or printable(name) for name, title in tour]
         return Shelf([Item(item.path, name) for name in ids], ids.index(item.scene), titles)
+
+    def hides_its_spots(self, shared: View) -> bool:
+        """Whether it has hot spots and shows none, and so looks like a plain photo."""
+        camera = Camera(self.view(shared), (self.box.width, self.box.height))
+        spots = self.panorama.scene.hot_spots if self.panorama.scene else ()
+        points = filter(None, (camera.point((spot.yaw, spot.pitch)) for spot in spots))
+        return bool(spots) and not any(abs(x) < self.box.width / 2 and abs(y) < self.box.height / 2 for x, y in points)
 
     def expose(self, stops: float) -> None:
         self.exposure = clamp(round(self.exposure + stops, 2), -MAX_EXPOSURE, MAX_EXPOSURE)

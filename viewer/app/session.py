@@ -205,6 +205,8 @@ class Session:
             self.navigator.jump(first_view(visit, old.panorama if old else None, new, view, size, pane.options))
         self.autoplay.enter(new, now)
         self.panels.turn_page()
+        if visit.way is Way.OPEN and pane.hides_its_spots(self.navigator.view):
+            self.panels.say("There are hot spots out of view; Tab turns to them")
         if self.failure:
             self.panels.say(self.failure, NoteKind.ERROR)
         self.failure = ""
