@@ -68,6 +68,16 @@ def test_no_window_is_too_small_to_draw_in(size):
     assert Hud(Panels(float)).compose(Status(size, 1, None, 0.0, failure="why"), 0.0).sprites
 
 
+def test_the_information_names_every_file_of_a_pair_once(monkeypatch):
+    painted, real = [], paint.text_image
+    monkeypatch.setattr(paint, "text_image", lambda text, *rest: painted.append(text) or real(text, *rest))
+    front, back, panels = Path("GF01.JPG"), Path("GB01.JPG"), Panels(float)
+    panels.toggle(Panel.INFO)
+    pair = PANORAMA._replace(item=Item(front, parts=(front, back)))
+    Hud(panels).compose(Status((800, 600), 1, None, 0.0, sides((800, 600), pair)), 10.0)
+    assert [text for text in painted if "JPG" in text] == ["GF01.JPG", "GB01.JPG"]
+
+
 def test_at_rest_nothing_is_drawn_and_nothing_is_due():
     hud, status = Hud(Panels(float)), Status((800, 600), 1, (400, 300), 0.0, sides((800, 600)))
     assert hud.compose(status, 0.0).sprites

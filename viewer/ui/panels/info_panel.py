@@ -49,13 +49,14 @@ def draw_info(canvas: Canvas, side: Side) -> None:
 
 def _facts(panorama: Panorama) -> Rows:
     (width, height), layout, pose, scene = panorama.file_size, panorama.layout, panorama.pose, panorama.scene
-    clip = panorama.clip
+    clip, item = panorama.clip, panorama.item
     faces = layout.name == "cube" and panorama.size == panorama.file_size
     size = f"{width:,} × {height:,}"
     size = f"6 faces of {size}" if faces else f"{size} ({width * height / 1e6:,.1f} MP)"
     coverage = "The whole sphere" if layout.whole else f"{layout.haov:.0f}° × {layout.vaov:.0f}°"
     rows = [
-        ("File", printable(panorama.item.path.name)),
+        ("File", printable(item.path.name)),
+        ("With", ", ".join(printable(part.name) for part in item.parts if part != item.path)),
         ("Scene", scene.title or printable(scene.id or "") if scene else ""),
         ("Author", scene.author if scene else ""),
         ("Camera", panorama.camera),
@@ -65,7 +66,7 @@ def _facts(panorama: Panorama) -> Rows:
         ("Layout", layout.label + (", HDR" if panorama.light.hdr else "")),
         ("Coverage", "" if layout.flat else coverage),
         ("Levelled", "" if pose.level else f"pitch {pose.pitch:z.1f}°, roll {pose.roll:z.1f}°"),
-        ("Folder", printable(panorama.item.path.absolute().parent)),
+        ("Folder", printable(item.path.absolute().parent)),
         *(("Note", note[:1].upper() + note[1:]) for note, _ in panorama.notes[:3]),
     ]
     return tuple(row for row in rows if row[1])
