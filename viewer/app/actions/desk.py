@@ -57,8 +57,8 @@ class DeskActions:
                     overrides = self._corrections.overrides(pane.panorama.item)
                     words = view_command(session.stage, session.navigator.view, overrides)
                     window.copy(quote_command(words))
-                    without = ", without either side's corrections" * ("--compare" in words)
-                    session.panels.say("Copied a command that opens this view" + without)
+                    both = "both side by side, without corrections or a lining up by hand"
+                    session.panels.say(f"Copied a command that opens {both if '--compare' in words else 'this view'}")
             case Desk.FULLSCREEN:
                 window.set_fullscreen(not window.fullscreen)
             case Desk.ESCAPE:
