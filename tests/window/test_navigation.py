@@ -1,7 +1,6 @@
 import signal
 import subprocess
 import sys
-import time
 from contextlib import closing
 
 import numpy as np
