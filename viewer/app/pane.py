@@ -68,8 +68,7 @@ class Pane:
         """Whether it has hot spots and shows none, and so looks like a plain photo."""
         camera = Camera(self.view(shared), (self.box.width, self.box.height))
         spots = self.panorama.scene.hot_spots if self.panorama.scene else ()
-        points = filter(None, (camera.point((spot.yaw, spot.pitch)) for spot in spots))
-        return bool(spots) and not any(abs(x) < self.box.width / 2 and abs(y) < self.box.height / 2 for x, y in points)
+        return bool(spots) and not any(camera.sees((spot.yaw, spot.pitch)) for spot in spots)
 
     def expose(self, stops: float) -> None:
         self.exposure = clamp(round(self.exposure + stops, 2), -MAX_EXPOSURE, MAX_EXPOSURE)

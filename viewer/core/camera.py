@@ -14,7 +14,7 @@ Direction = tuple[float, float]
 
 class Camera:
     def __init__(self, view: View, size: Size) -> None:
-        self.view = view
+        self.view, self._size = view, size
         self.focal = focal_length(view.projection, view.hfov, size[0])
         self._projection = PROJECTIONS[view.projection]
         self._sin, self._cos = math.sin(math.radians(view.pitch)), math.cos(math.radians(view.pitch))
@@ -42,6 +42,11 @@ class Camera:
         """Eqs. 1–6: sphere to screen."""
         x, y, divisor = self.project(unit_vector(direction), math)
         return (x / divisor, y / divisor) if divisor > 1e-9 else None
+
+    def sees(self, direction: Direction, share: float = 1.0) -> bool:
+        """Whether it falls within the middle `share` of the picture's width and height."""
+        point = self.point(direction)
+        return point is not None and all(abs(point[axis]) <= share / 2 * self._size[axis] for axis in (0, 1))
 
     def project(self, vector: Any, maths: Any) -> Any:
         """As `Projection.point`, but from the world's unit vectors and to pixels."""

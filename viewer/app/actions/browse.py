@@ -77,6 +77,5 @@ def _choose_spot(session: Session, pane: Pane, direction: int, now: float) -> No
     pane.spot = (min(direction, 0) if pane.spot is None else pane.spot + direction) % len(scene.hot_spots)
     spot, view = scene.hot_spots[pane.spot], navigator.destination
     session.autoplay.start(Auto.OFF, now)
-    point = Camera(pane.view(view), navigator.size).point((spot.yaw, spot.pitch))
-    if point is None or any(abs(point[axis]) > 0.35 * navigator.size[axis] for axis in (0, 1)):
+    if not Camera(pane.view(view), navigator.size).sees((spot.yaw, spot.pitch), 0.7):
         navigator.glide_within(view._replace(yaw=spot.yaw - pane.turn, pitch=clamp(spot.pitch, -90, 90)), now)
