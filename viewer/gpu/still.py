@@ -41,7 +41,7 @@ class Still:
         self._blocks = split(box, _BLOCK // 2 if following else _BLOCK)  # the last is next
         self._cells: list[Box] = []  # what is left of that
         self._tiles: dict[Box, set[Tile]] = {}  # what blocks read
-        self._wanted: dict[Box, list[Tile]] = {}  # the same with what they fall back to, once it is all decoded
+        self._wanted: dict[Box, list[Tile]] = {}  # the same and their fallbacks, for blocks that the decoder has passed
         self._batch = 1
         self.seconds = 0.0  # spent drawing
 
