@@ -20,11 +20,16 @@ def box_of(action, **how):
     return next(each.box for each in composed(**how).targets if isinstance(each, Target) and each.click == action)
 
 
-def click(window, action, **how):
+def hover(window, action, **how):
+    """Rest a pixel short of the button's middle, and return the middle."""
     x, y, width, height = box_of(action, size=window.size, **how)
     window.move(x + width // 2 - 1, y + height // 2)
     window.idle()
-    window.click(x + width // 2, y + height // 2)
+    return x + width // 2, y + height // 2
+
+
+def click(window, action, **how):
+    window.click(*hover(window, action, **how))
 
 
 def choose(window, menu, action, **how):

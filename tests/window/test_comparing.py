@@ -8,7 +8,7 @@ from tests.support import buttons, truth
 from tests.support.desk import until
 from tests.support.looking import load
 from viewer.cli.main import main
-from viewer.ui.actions import Compare, Correct, Focus, Gesture, Menu
+from viewer.ui.actions import Browse, Compare, Correct, Focus, Gesture, Menu
 
 HALF, ROWS = (320, 400), slice(240, 270)
 RED, GREEN, BLUE = (200, 0, 0), (0, 200, 0), (0, 0, 200)
@@ -108,7 +108,7 @@ def test_corrections_go_to_the_side_under_the_pointer(start, plain):
         window.idle()
         window.move(100, 200)
         window.press("bracketleft")
-        window.idle()
+        buttons.hover(window, Browse.NEXT, count=2)  # on the left, and keeps the toolbar from fading
         buttons.choose(window, Menu.CORRECT, Correct.DARKER, count=2)  # whose button is on the right
         assert colours_are(window, darker, GREEN, at=(160, 630))
         for action in (Focus(False), Correct.DARKER, Correct.DARKER):
@@ -116,9 +116,10 @@ def test_corrections_go_to_the_side_under_the_pointer(start, plain):
         assert colours_are(window, darker, (0, darker[0], 0), at=(160, 630))
         window.press("Escape", "bracketright", "bracketright")
         window.move(100, 200)
-        window.press("l")
-        until(lambda: window.screenshot().getpixel((160, 5)) == (0, 0, 0) or window.press("l"), "a flat picture")
-        assert window.screenshot().getpixel((480, 5)) == GREEN and "a.png | b.png" in window.title
+        window.press("l", "l")  # cylindrical, then flat
+        until(lambda: window.screenshot().getpixel((160, 5)) == (0, 0, 0), "a flat picture")
+        # At rest, since the fade to the fine picture can round a colour by one step.
+        assert window.idle().getpixel((480, 5)) == GREEN and "a.png | b.png" in window.title
 
 
 @pytest.mark.parametrize("flat_side", [0, 1])
