@@ -30,6 +30,19 @@ def until(condition, what="the condition"):
     return result
 
 
+def queued(pid):
+    """Whether a thread of a process, or of one that it started, is running or waiting for its turn."""
+    try:
+        for task in Path(f"/proc/{pid}/task").iterdir():
+            state = (task / "stat").read_text().rpartition(")")[2].split()[0]
+            children = [child for listing in task.glob("children") for child in listing.read_text().split()]
+            if state in "RD" or any(map(queued, children)):
+                return True
+    except OSError:  # it ended while we looked, so it has only just run
+        return True
+    return False
+
+
 class Desk:
     def __init__(self, size=(1280, 800), server_flags=()):
         read, write = os.pipe()
@@ -130,7 +143,10 @@ class Viewer:
         return Image.frombytes("RGB", size, data, "raw", "BGRX")
 
     def idle(self):
-        """Wait until it has used no processor time for a moment, and return what it shows."""
+        """Wait until it has neither used nor wanted the processor for a moment, and return what it shows.
+
+        On a busy machine, work of low priority, such as loading the panels, can go that long without a turn.
+        """
 
         def ticks():
             fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
@@ -138,7 +154,10 @@ class Viewer:
 
         def still():
             before, picture = ticks(), self.screenshot()
-            time.sleep(0.25)
+            for _ in range(5):
+                time.sleep(0.05)
+                if queued(self.process.pid):
+                    return False
             return ticks() == before and self.screenshot() == picture and picture
 
         return until(still, "the viewer to rest")
