@@ -11,6 +11,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 import numpy as np
+import psutil
 from PIL import Image
 from Xlib import XK, X, Xatom, display
 from Xlib.ext import xtest
@@ -30,17 +31,14 @@ def until(condition, what="the condition"):
     return result
 
 
-def queued(pid):
+def queued(process):
     """Whether a thread of a process, or of one that it started, is running or waiting for its turn."""
     try:
-        for task in Path(f"/proc/{pid}/task").iterdir():
-            state = (task / "stat").read_text().rpartition(")")[2].split()[0]
-            children = [child for listing in task.glob("children") for child in listing.read_text().split()]
-            if state in "RD" or any(map(queued, children)):
-                return True
-    except OSError:  # it ended while we looked, so it has only just run
+        threads = [thread for each in (process, *process.children(recursive=True)) for thread in each.threads()]
+        states = {psutil.Process(thread.id).status() for thread in threads}
+    except psutil.NoSuchProcess:  # it ended while we looked, so it has only just run
         return True
-    return False
+    return bool(states & {psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP})
 
 
 class Desk:
@@ -147,18 +145,15 @@ class Viewer:
 
         On a busy machine, work of low priority, such as loading the panels, can go that long without a turn.
         """
-
-        def ticks():
-            fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
-            return int(fields[11]) + int(fields[12])
+        process = psutil.Process(self.process.pid)
 
         def still():
-            before, picture = ticks(), self.screenshot()
+            before, picture = process.cpu_times(), self.screenshot()
             for _ in range(5):
                 time.sleep(0.05)
-                if queued(self.process.pid):
+                if queued(process):
                     return False
-            return ticks() == before and self.screenshot() == picture and picture
+            return process.cpu_times() == before and self.screenshot() == picture and picture
 
         return until(still, "the viewer to rest")
 
