@@ -62,7 +62,11 @@ class Desk:
     def close(self):
         self.x.close()
         self.server.terminate()
-        self.server.wait()
+        try:
+            self.server.wait(5)
+        except subprocess.TimeoutExpired:  # a server that stays mustn't hold up the whole run
+            self.server.kill()
+            self.server.wait()
 
 
 class Viewer:
