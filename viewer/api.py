@@ -105,8 +105,8 @@ def _open(
     time: float | None = None,
     scene: str | None = None,
 ) -> Panorama:
+    from viewer.sources.files.listing import items_for
     from viewer.sources.job import Job, Want
-    from viewer.sources.listing import items_for
     from viewer.sources.load import versions
     from viewer.sources.overrides import check
     from viewer.sources.tours.finding import at_scene

@@ -9,9 +9,9 @@ from tests.support.stand_ins import Rehearsal
 from viewer.app.actions.compare import compare
 from viewer.app.actions.correct import CorrectActions
 from viewer.app.pane import Detail
-from viewer.sources import photo
 from viewer.sources.decoders.decoder import Decoder
 from viewer.sources.decoders.jpeg import JpegDecoder
+from viewer.sources.photos import single_file
 from viewer.ui.actions import Compare, Correct, Tilt, UseLayout
 
 
@@ -54,8 +54,8 @@ def test_a_tour_that_opens_facing_none_of_its_hot_spots_says_that_it_has_some(ap
 
 def test_the_next_photo_is_fetched_ahead_but_never_stale(app, tmp_path, monkeypatch):
     paths = [previewed(tmp_path / f"{name}.png") for name in "abc"]
-    opened, real = [], photo.open_decoder
-    monkeypatch.setattr(photo, "open_decoder", lambda file, job: opened.append(file.path.stem) or real(file, job))
+    opened, real = [], single_file.open_decoder
+    monkeypatch.setattr(single_file, "open_decoder", lambda file, job: opened.append(file.path.stem) or real(file, job))
     app.browser.open(paths)
     app.run()
     assert app.shown == "a" and opened == ["a", "b"]

@@ -4,7 +4,7 @@ import threading
 from viewer.app.messages import Failed
 from viewer.app.workers import Lane, Workers
 from viewer.core.panorama import Item
-from viewer.sources.listing import folder_of
+from viewer.sources.files.listing import folder_of
 
 
 def test_the_latest_request_wins_without_waiting_for_a_stuck_one():
@@ -30,7 +30,8 @@ def test_work_that_goes_wrong_still_answers():
     woken = threading.Event()
     workers = Workers(woken.set)
     job = workers.start(lambda job: [1 / 0])
-    assert woken.wait(30) and list(workers.messages()) == [(job, Failed("division by zero"))]
+    answer = Failed("Equiview ran into a bug of its own (ZeroDivisionError: division by zero)")
+    assert woken.wait(30) and list(workers.messages()) == [(job, answer)]
 
 
 def test_a_folder_is_in_natural_order(tmp_path):

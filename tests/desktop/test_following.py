@@ -10,14 +10,14 @@ import pytest
 from PIL import Image
 
 from tests.support import truth
-from viewer.desktop.state import Correction, State
+from viewer.desktop.state import Correction, StateStore
 
 LEVELLED, OTHER, NONE = Correction((1.5, -2.0), "dual-fisheye", 195.5), Correction((7.0, 0.0)), Correction()
 
 
 @pytest.fixture
 def state(tmp_path):
-    state = State(tmp_path / "state")
+    state = StateStore(tmp_path / "state")
     yield state
     assert state.take_notes() == []
 
@@ -48,7 +48,7 @@ def test_it_follows_a_rename_a_move_and_a_copy(state, a, tmp_path):
     assert state.correction(copied(a, "copy.jpg")) == state.correction(a) == LEVELLED
     assert state.correction(moved(a, "renamed.jpg")) == LEVELLED
     a.parent.rename(tmp_path / "archive")
-    assert State(tmp_path / "state").correction(tmp_path / "archive/renamed.jpg") == LEVELLED
+    assert StateStore(tmp_path / "state").correction(tmp_path / "archive/renamed.jpg") == LEVELLED
     assert state.correction(shoot(tmp_path / "another.jpg", 2)) == NONE
 
 

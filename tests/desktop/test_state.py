@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from viewer.desktop.state import Correction, State
+from viewer.desktop.state import Correction, StateStore
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="POSIX file names")
 PHOTO = Path("/equiview-photos/a.jpg")
@@ -38,7 +38,7 @@ def test_version_1_opens(folder):
     (folder / "corrections").mkdir(parents=True)
     for name, text in VERSION_1.items():
         (folder / name).write_text(text)
-    state = State(folder)
+    state = StateStore(folder)
     assert state.window_size() == (1280, 720)
     assert state.correction(PHOTO) == LEVELLED
     assert state.correction(Path(os.fsdecode(b"/equiview-photos/\xe9.json")), "häll") == Correction(layout="flat")
@@ -46,7 +46,7 @@ def test_version_1_opens(folder):
 
 
 def test_reading_creates_nothing(folder):
-    state = State(folder)
+    state = StateStore(folder)
     assert (state.window_size(), state.correction(PHOTO), state.take_notes()) == (None, Correction(), [])
     assert not folder.exists()
 
@@ -54,9 +54,9 @@ def test_reading_creates_nothing(folder):
 @pytest.mark.parametrize("name", ["a b.jpg", "全景.jpg", "line\nbreak.jpg", "caf\udce9.jpg"])
 def test_remembers_and_forgets(folder, tmp_path, name):
     photo = tmp_path / name
-    State(folder).set_correction(photo, Correction((0.0, 0.0), "cube"))
-    State(folder).set_window_size((800, 600))
-    state = State(folder)
+    StateStore(folder).set_correction(photo, Correction((0.0, 0.0), "cube"))
+    StateStore(folder).set_window_size((800, 600))
+    state = StateStore(folder)
     assert (state.correction(photo), state.window_size()) == (Correction((0, 0), "cube"), (800, 600))
     assert state.correction(photo, "scene") == state.correction(PHOTO) == Correction()
     state.set_correction(photo, Correction())
@@ -68,13 +68,13 @@ def test_remembers_and_forgets(folder, tmp_path, name):
 def test_a_photo_is_the_same_through_a_link_or_a_relative_path(folder, tmp_path, monkeypatch):
     (tmp_path / "link.jpg").symlink_to(tmp_path / "a.jpg")
     monkeypatch.chdir(tmp_path)
-    State(folder).set_correction(Path("link.jpg"), LEVELLED)
-    assert State(folder).correction(tmp_path / "a.jpg") == LEVELLED
+    StateStore(folder).set_correction(Path("link.jpg"), LEVELLED)
+    assert StateStore(folder).correction(tmp_path / "a.jpg") == LEVELLED
 
 
 def test_honours_xdg_state_home(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
-    State().set_window_size((3, 2))
+    StateStore().set_window_size((3, 2))
     assert files(tmp_path) == [tmp_path / "equiview" / "window.json"]
 
 
@@ -94,7 +94,7 @@ def test_honours_xdg_state_home(tmp_path, monkeypatch):
 )
 @pytest.mark.parametrize("read_first", [True, False])
 def test_a_damaged_file_is_set_aside(folder, damage, read_first):
-    state = State(folder)
+    state = StateStore(folder)
     state.set_correction(PHOTO, Correction(layout="flat"))
     files(folder)[0].write_bytes(damage)
     if read_first:
@@ -111,7 +111,7 @@ def test_a_newer_file_is_left_alone(folder):
     folder.mkdir()
     newer = '{"version": 2, "size": [5, 5]}'
     (folder / "window.json").write_text(newer)
-    state = State(folder)
+    state = StateStore(folder)
     assert state.window_size() is state.window_size() is None
     assert len(state.take_notes()) == 1
     state.set_window_size((800, 600))
@@ -122,14 +122,14 @@ def test_a_newer_file_is_left_alone(folder):
 
 def test_an_unusable_folder_is_only_a_note(folder):
     folder.write_text("a file in the way")
-    state = State(folder)
+    state = StateStore(folder)
     state.set_correction(PHOTO, LEVELLED)
     assert state.take_notes()
     assert state.correction(PHOTO) == Correction()
 
 
 def test_nonsense_does_not_replace_what_was_good(folder):
-    state = State(folder)
+    state = StateStore(folder)
     state.set_window_size((800, 600))
     state.set_correction(PHOTO, LEVELLED)
     state.set_window_size((0, 0))
@@ -141,7 +141,7 @@ def test_a_failed_write_keeps_the_old_value(folder, monkeypatch):
     def full(descriptor):
         raise OSError(28, "No space left on device")
 
-    state = State(folder)
+    state = StateStore(folder)
     state.set_window_size((800, 600))
     monkeypatch.setattr(os, "fsync", full)
     state.set_window_size((1, 1))
@@ -153,8 +153,8 @@ def test_two_windows_lose_nothing_of_each_other(folder):
     source = """
 import sys
 from pathlib import Path
-from viewer.desktop.state import Correction, State
-state, me = State(Path(sys.argv[1])), int(sys.argv[2])
+from viewer.desktop.state import Correction, StateStore
+state, me = StateStore(Path(sys.argv[1])), int(sys.argv[2])
 for n in range(20):
     state.set_correction(Path(f"/{me}-{n}.jpg"), Correction((me, n)))
     state.set_window_size((me, me))
@@ -166,5 +166,5 @@ assert not state.take_notes()
         list(
             pool.map(lambda me: subprocess.run([sys.executable, "-c", source, folder, me], cwd=root, check=True), "12")
         )
-    state = State(folder)
+    state = StateStore(folder)
     assert all(state.correction(Path(f"/{me}-{n}.jpg")).pose == (me, n) for me in (1, 2) for n in range(20))

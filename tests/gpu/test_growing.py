@@ -17,11 +17,13 @@ from viewer.core.view import View
 from viewer.gpu.overlay import Overlay
 from viewer.gpu.surface import Phase, Surface
 from viewer.gpu.texture_store import TextureStore
-from viewer.sources import assemble, caps, passes
+from viewer.sources import limits
 from viewer.sources.decoders.jpeg import JpegDecoder
 from viewer.sources.decoders.vips import StreamDecoder
 from viewer.sources.job import Cancelled, Job, Want
 from viewer.sources.load import versions
+from viewer.sources.photos import decode_plan
+from viewer.sources.pixels import assemble
 
 PICTURE, SIZE = (1200, 2400), (160, 90)  # tall, for many rows of tiles at little cost
 SQUEEZED = {"layout": "equirectangular", "haov": 360, "vaov": 180}
@@ -126,7 +128,7 @@ def test_an_export_reads_a_huge_picture_only_as_far_as_it_samples(detail, monkey
 
 
 def test_a_huge_png_is_read_once(tmp_path, monkeypatch):
-    monkeypatch.setattr(caps, "STREAM_ABOVE", 1000)
+    monkeypatch.setattr(limits, "STREAM_ABOVE", 1000)
     monkeypatch.setattr(StreamDecoder, "preview", None)
     path, heights = truth.save(truth.sphere((1400, 700)), tmp_path / "a.png"), counting(monkeypatch, StreamDecoder)
     job = Job(lambda: 512, preview_pixels=100_000, early=True)
@@ -137,7 +139,7 @@ def test_a_huge_png_is_read_once(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("layout", ["equirectangular", "stereo-tb"])
 def test_a_decode_begun_beside_the_preview_serves_only_if_the_layout_agrees(tmp_path, monkeypatch, layout):
-    monkeypatch.setattr(passes, "_SLOW_PREVIEW", 1000)
+    monkeypatch.setattr(decode_plan, "_SLOW_PREVIEW", 1000)
     eye = truth.sphere((800, 400))
     path = truth.save(eye if layout == "equirectangular" else np.vstack([eye, eye]), tmp_path / "a.jpg")
     *_, full = versions(Item(path), Overrides(), Job(preview_pixels=100_000, early=True), Want.PREVIEW_THEN_FULL)

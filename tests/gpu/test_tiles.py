@@ -18,11 +18,12 @@ from viewer.core.pixels import Box
 from viewer.core.tiles import Pyramid
 from viewer.core.view import View
 from viewer.gpu.capture import capture
-from viewer.gpu.still import Still
+from viewer.gpu.refinement import Refinement
 from viewer.gpu.tile_pool import TilePool
-from viewer.sources import caps, tile_store
+from viewer.sources import limits
 from viewer.sources.job import Job, Want
 from viewer.sources.load import versions
+from viewer.sources.pixels import tile_store
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +68,7 @@ def test_tiles_read_ahead_for_one_block_never_push_out_those_of_the_block_before
     with renderer.graphics.context:
         pool = TilePool(renderer.graphics, panorama.picture, lambda: None, layers * 256 * 256 * 4)
         target, end = renderer.graphics.new_buffer(size), time.monotonic() + 60
-        still = Still(renderer, pool, draw_spec(panorama, view, size), target, Box(0, 0, *size))
+        still = Refinement(renderer, pool, draw_spec(panorama, view, size), target, Box(0, 0, *size))
         while not still.done:
             assert time.monotonic() < end
             if not (pool.receive() or still.advance(-math.inf, wait=False)):
@@ -80,7 +81,7 @@ def test_tiles_read_ahead_for_one_block_never_push_out_those_of_the_block_before
 
 @pytest.mark.parametrize(("suffix", "orientation"), [(".jpg", 1), (".jpg", 6), (".png", 1), (".tif", 3)])
 def test_streamed_through_a_scratch_file(tmp_path, own_folders, monkeypatch, suffix, orientation):
-    monkeypatch.setattr(caps, "STREAM_ABOVE", 1000)
+    monkeypatch.setattr(limits, "STREAM_ABOVE", 1000)
     monkeypatch.setattr(tile_store, "IN_MEMORY_BYTES", 0)
     exif = Image.Exif()
     exif[274] = orientation

@@ -13,8 +13,8 @@ from viewer.core.motion.opening import opening_view
 from viewer.core.panorama import Item, Overrides
 from viewer.core.tour import HotSpot, arrival
 from viewer.core.view import View
+from viewer.sources.files.listing import files_of, items_for
 from viewer.sources.job import Job, Want
-from viewer.sources.listing import files_of, items_for
 from viewer.sources.load import versions
 from viewer.sources.tours import tile_files
 

@@ -11,7 +11,7 @@ from tests.support import truth
 from tests.support.looking import load, look
 from viewer.core.errors import PanoramaError
 from viewer.core.panorama import Item, Overrides
-from viewer.sources import caps
+from viewer.sources import limits
 from viewer.sources.job import Job, Want
 from viewer.sources.load import versions
 
@@ -59,7 +59,7 @@ def test_a_sound_jpeg_gets_none(tmp_path, seed):
 
 @pytest.mark.parametrize("suffix", [".jpg", ".png", ".tif"])
 def test_a_file_replaced_while_it_loads_is_one_line(tmp_path, monkeypatch, suffix):
-    monkeypatch.setattr(caps, "STREAM_ABOVE", 1000)
+    monkeypatch.setattr(limits, "STREAM_ABOVE", 1000)
     path = truth.save(truth.detailed((2400, 1200)), tmp_path / f"a{suffix}", compress_level=1)
 
     def replace(share):

@@ -13,7 +13,7 @@ from viewer.core.errors import PanoramaError
 from viewer.core.tiles import Tile
 from viewer.core.tour import arrival
 from viewer.core.view import View
-from viewer.sources.listing import items_for
+from viewer.sources.files.listing import items_for
 
 SPHERE = '<image><sphere url="photo.png"/></image>'
 

@@ -16,8 +16,8 @@ from viewer.core.panorama import Item
 from viewer.core.tiles import Pyramid
 from viewer.core.view import View
 from viewer.resources import resource
-from viewer.sources.files import InputFile
-from viewer.sources.listing import folder_of, items_for
+from viewer.sources.files.input_file import InputFile
+from viewer.sources.files.listing import folder_of, items_for
 from viewer.sources.metadata.insta360 import read_calibration
 
 ALL_ROUND = [(20, 10), (90, 20), (-90, -30), (-150, -50), (0, 90), (0, -90)]

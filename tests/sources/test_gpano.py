@@ -13,7 +13,7 @@ from tests.support import truth
 from tests.support.looking import load, look
 from viewer.sources.layouts import cylindrical, equirectangular
 from viewer.sources.metadata.gpano import GPano, read_gpano
-from viewer.sources.numerals import number
+from viewer.sources.metadata.numerals import number
 
 CROP = truth.crop_tags((720, 360), (560, 110, 300, 120))  # across the seam
 COVERED = (100, 250, 35, -25)

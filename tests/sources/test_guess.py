@@ -9,9 +9,9 @@ from PIL import Image
 from tests.support import truth
 from tests.support.looking import load, look
 from viewer.core.panorama import Overrides
+from viewer.sources.files.listing import items_for
 from viewer.sources.layouts.choose import arrange, fitting_layouts
 from viewer.sources.layouts.clues import Clues
-from viewer.sources.listing import items_for
 
 VIEW = (40, 5, 0, 120)
 

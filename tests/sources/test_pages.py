@@ -13,7 +13,7 @@ from tests.support.sites import write
 from viewer.cli.main import main
 from viewer.core.errors import PanoramaError
 from viewer.core.panorama import Item
-from viewer.sources.listing import files_of, items_for
+from viewer.sources.files.listing import files_of, items_for
 from viewer.sources.tours import reading, variables
 
 CONFIG = "{panorama: 'images/room.png', yaw: 90}"

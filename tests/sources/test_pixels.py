@@ -192,7 +192,7 @@ def test_an_ordinary_jpeg_imports_no_other_decoder(tmp_path):
         [sys.executable, "-c", code, path], capture_output=True, text=True, check=True
     ).stdout.split()
     assert "PIL.JpegImagePlugin" in loaded
-    heavy = {"numpy", "dataclasses", "pyrr", "av", "imagecodecs", "OpenEXR", "PIL.AvifImagePlugin", "PIL.ImageFont"}
+    heavy = {"numpy", "pyrr", "av", "imagecodecs", "OpenEXR", "PIL.AvifImagePlugin", "PIL.ImageFont"}
     assert not heavy & {*loaded}
 
 

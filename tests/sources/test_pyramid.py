@@ -6,8 +6,8 @@ import pytest
 from tests.support import truth
 from viewer.core.pixels import Box
 from viewer.core.tiles import Tile
-from viewer.sources import assemble, linear, stored_pyramid
 from viewer.sources.job import Cancelled, Job
+from viewer.sources.pixels import assemble, linear, stored_pyramid
 
 
 @pytest.mark.parametrize("cores", [2, 8])

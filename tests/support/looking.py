@@ -7,7 +7,9 @@ import numpy as np
 
 from viewer.core.draw_spec import draw_spec
 from viewer.core.motion.opening import opening_view
+from viewer.core.orientation import Orientation
 from viewer.core.panorama import Item, Overrides, Panorama
+from viewer.core.pose import Pose
 from viewer.core.view import ViewHint
 from viewer.export.exporter import Exporter
 from viewer.sources.job import Job, Want
@@ -34,4 +36,5 @@ def look(panorama, *view, size=(160, 90), exposure=None, tonemap=True, texture_l
 
 def described(layout=None, size=(8192, 4096), **more):
     """A panorama with no pixels."""
+    more["orientation"] = Orientation(more.pop("pose", Pose()))
     return Panorama(Item(Path("x")), size, size, layout or SPHERE, None, **more)

@@ -9,7 +9,7 @@ from viewer.app.loader import Loader
 from viewer.app.session import Session
 from viewer.app.workers import Lane, answers
 from viewer.core.errors import PanoramaError
-from viewer.desktop.state import State
+from viewer.desktop.state import StateStore
 from viewer.sources.job import Job
 from viewer.ui.status import Panels
 
@@ -45,7 +45,7 @@ class Rehearsal:
         self.running, self.surfaces, self.out_of_memory = [], [], False
         self.first_picture = threading.Event()
         self.first_picture.set()
-        self.corrections = Corrections(State(folder / "state"))
+        self.corrections = Corrections(StateStore(folder / "state"))
         loader = Loader(self, self.corrections, lambda: 16384)
         self.browser = Browser(loader)
         self.session = Session(self.browser, loader, self, Panels(lambda: 0.0), self.new_surface)

@@ -11,7 +11,7 @@ from viewer.core.panorama import Item
 from viewer.core.pixels import Box
 from viewer.core.tour import HotSpot, Scene
 from viewer.core.view import View
-from viewer.ui.actions import Action, ClickSpot, Correct, Desk, Menu, Panel, Play, Scrub, UseLayout
+from viewer.ui.actions import Action, ClickSpot, Correct, Desktop, Menu, Panel, Play, Scrub, UseLayout
 from viewer.ui.bindings import BY_ACTION, GROUPS
 from viewer.ui.panels import paint
 from viewer.ui.panels.hud import Hud
@@ -128,7 +128,12 @@ def test_menus_and_the_timeline_stay_inside_the_window(size, menu):
 def test_the_mouse_reaches_everything_in_a_small_window():
     how = {"count": 2, "playhead": Playhead(1, 9, True, 1.0), "can_go_back": True}
     offered = {target.click for menu in Menu for target in buttons.composed(menu=menu, **how).targets}
-    by_other_means = {Correct.LAYOUT, Desk.ESCAPE, Desk.USUAL_SIZE, Desk.QUIT}  # the menu's rows, the window's frame
+    by_other_means = {
+        Correct.LAYOUT,
+        Desktop.ESCAPE,
+        Desktop.USUAL_SIZE,
+        Desktop.QUIT,
+    }
     by_other_means |= {each.action for each in GROUPS["Tours"]} | set(Play) - {Play.PAUSE, Play.MUTE}
     assert set(BY_ACTION) - by_other_means <= offered
 

@@ -12,7 +12,7 @@ from tests.support import clips, truth
 from tests.support.looking import load, look
 from viewer.core.notes import NoteKind
 from viewer.core.panorama import Item
-from viewer.sources.listing import items_for
+from viewer.sources.files.listing import items_for
 
 SPHERE, SQUEEZED = truth.sphere((384, 192)), truth.sphere((256, 192))
 HALF = truth.sphere((192, 192), -90, 90)

@@ -10,7 +10,7 @@ from tests.support.looking import load
 from tests.support.watching import Watcher
 from viewer.core.panorama import Item
 from viewer.sources.video import track
-from viewer.sources.video.reel import Reel
+from viewer.sources.video.reader import VideoReader
 
 
 @pytest.fixture(scope="module", params=["a.mp4", "a.ts"])
@@ -127,6 +127,6 @@ def test_a_slow_window_is_given_the_frame_that_will_be_due_when_it_is_seen(clip)
 
 def test_a_missing_hardware_decoder_is_passed_over(clip, monkeypatch):
     monkeypatch.setattr(track, "hardware_kinds", lambda: ("cuda", "no such thing"))
-    reel = Reel(Item(clip), load(clip).clip)
-    assert reel.at(2, lambda: None)[0].time == pytest.approx(2) and not reel.damaged
-    reel.close()
+    reader = VideoReader(Item(clip), load(clip).clip)
+    assert reader.at(2, lambda: None)[0].time == pytest.approx(2) and not reader.damaged
+    reader.close()

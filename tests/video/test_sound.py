@@ -11,7 +11,7 @@ from tests.support.looking import load
 from tests.support.watching import Watcher
 from viewer.core.pose import Pose, to_image
 from viewer.core.view import View
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.video import device
 from viewer.sources.video.mixing import Mixer
 from viewer.sources.video.soundtrack import Soundtrack

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from viewer.app.arrival import Arrival, Way
 from viewer.app.loader import Loader
 from viewer.app.messages import Listed
 from viewer.app.playlist import Playlist
-from viewer.app.visit import Visit, Way
 from viewer.core.options import Options
 from viewer.core.panorama import Item, Panorama
 from viewer.core.tour import HotSpot
@@ -21,7 +21,7 @@ _SCENES_AHEAD = 4
 class Request(NamedTuple):
     job: Job
     since: float
-    visit: Visit
+    visit: Arrival
     playlist: Playlist  # as it will be
     item: Item | None  # None until the paths have been listed
     tries: int = 0  # how many more of the playlist's items may stand in for a broken one
@@ -46,7 +46,7 @@ class Browser:
         return self.request.playlist if self.request and self.request.item else self.playlist
 
     def open(self, paths: Sequence[Path], options: Options | None = None) -> None:
-        self._ask(self._loader.open(paths, options), Visit(Way.OPEN), Playlist(options=options or Options()), None)
+        self._ask(self._loader.open(paths, options), Arrival(Way.OPEN), Playlist(options=options or Options()), None)
 
     def step(self, steps: int) -> bool:
         """Returns False if there is nowhere to go."""
@@ -64,26 +64,26 @@ class Browser:
             moved, count = aim.moved(steps), len(aim.items)
             # Past broken files, but not round to the picture on show.
             ahead = (self.playlist.position - moved.position) * moved.direction % count
-            self._go(Visit(Way.STEP), moved, (ahead if aim.items is self.playlist.items and ahead else count) - 1)
+            self._go(Arrival(Way.STEP), moved, (ahead if aim.items is self.playlist.items and ahead else count) - 1)
         else:
             return False
         return True
 
     def go_to(self, position: int) -> None:
         if position < len(self.aim.items):
-            self._go(Visit(Way.STEP), self.aim._replace(position=position))
+            self._go(Arrival(Way.STEP), self.aim._replace(position=position))
 
     def follow(self, item: Item, spot: HotSpot, view: View) -> None:
-        self._go(Visit(Way.SPOT, spot, view), self.playlist, item=Item(item.path, spot.scene))
+        self._go(Arrival(Way.SPOT, spot, view), self.playlist, item=Item(item.path, spot.scene))
 
     def back(self) -> None:
         if self.history:
             item, view = self.history[-1]
-            self._go(Visit(Way.BACK, view=view), self.playlist, item=item)
+            self._go(Arrival(Way.BACK, view=view), self.playlist, item=item)
 
     def reload(self, item: Item, time: float | None = None, pinned: bool = False) -> None:
         self.close()
-        self._ask(self._loader.load(item, time=time), Visit(Way.AGAIN, pinned=pinned), self.playlist, item)
+        self._ask(self._loader.load(item, time=time), Arrival(Way.AGAIN, pinned=pinned), self.playlist, item)
 
     def listed(self, job: Job, message: Listed) -> None:
         items, request = message.items, self.request
@@ -135,12 +135,12 @@ class Browser:
             self.request.job.cancel()
         self.request = None
 
-    def _go(self, visit: Visit, playlist: Playlist, tries: int = 0, item: Item | None = None) -> None:
+    def _go(self, visit: Arrival, playlist: Playlist, tries: int = 0, item: Item | None = None) -> None:
         item = item or playlist.neighbour(0)
         self.close()
         self._ask(self._loader.load(item), visit, playlist, item, tries)
 
-    def _ask(self, job: Job, visit: Visit, playlist: Playlist, item: Item | None, tries: int = 0) -> None:
+    def _ask(self, job: Job, visit: Arrival, playlist: Playlist, item: Item | None, tries: int = 0) -> None:
         self.close()
         self.request = Request(job, time.perf_counter(), visit, playlist, item, tries)
 

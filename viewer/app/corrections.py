@@ -4,14 +4,14 @@ import os
 
 from viewer.core.panorama import Item, Overrides
 from viewer.core.pose import Pose
-from viewer.desktop.state import Correction, State
+from viewer.desktop.state import Correction, StateStore
 from viewer.sources.layouts.choose import LAYOUTS
 
 
 class Corrections:
     """Safe to use from any thread."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: StateStore) -> None:
         self._state = state
         self._flags: dict[Item, Overrides] = {}
         self._unstored: dict[Item, Correction] = {}  # they hold for this run

@@ -50,7 +50,7 @@ class Display:
     def prepare_panels(self) -> None:
         if self._preparing is None:
             status = self._status()
-            self._preparing = self._workers.start(lambda job: _prepare(status), lane=Lane.HUMBLE)
+            self._preparing = self._workers.start(lambda job: _prepare(status), lane=Lane.BACKGROUND)
 
     def start_panels(self, ready: PanelsReady) -> None:
         from viewer.ui.panels.hud import Hud

@@ -13,13 +13,13 @@ from viewer.app.corrections import Corrections
 from viewer.app.loader import Loader
 from viewer.app.workers import Workers
 from viewer.core.options import Options
-from viewer.desktop.state import State
+from viewer.desktop.state import StateStore
 from viewer.ui.window.window import Window, wake
 
 
 def launch(paths: Sequence[Path], options: Options, texture_limit: int = 0) -> int:
     """`texture_limit` stands in for the driver's, so that small pictures can test the tiles."""
-    workers, state, has_context = Workers(wake), State(), threading.Event()
+    workers, state, has_context = Workers(wake), StateStore(), threading.Event()
 
     def known_limit() -> int:
         has_context.wait()

@@ -18,9 +18,9 @@ from viewer.core.options import Options
 from viewer.core.panorama import Item, Picture
 from viewer.core.pixels import Pixels
 from viewer.resources import sample
-from viewer.sources.caps import STREAM_ABOVE
-from viewer.sources.files import stamp
+from viewer.sources.files.input_file import stamp
 from viewer.sources.job import Job, Want, give_way
+from viewer.sources.limits import STREAM_ABOVE
 
 _FIRST_PICTURE_SECONDS = 0.2
 _AHEAD_PIXELS = 4096 * 2050  # with time to spare, a preview can be sharp enough to pass for the photo
@@ -42,7 +42,7 @@ class Loader:
         """Listed comes first. The first item follows without being asked for, as the window may not be up yet."""
 
         def work(job: Job) -> Iterator[Message]:
-            from viewer.sources.listing import items_for
+            from viewer.sources.files.listing import items_for
             from viewer.sources.tours.finding import at_scene
 
             items = items_for(paths or [sample()])
@@ -70,7 +70,7 @@ class Loader:
         """Answers with Listed."""
 
         def work(job: Job) -> Iterator[Message]:
-            from viewer.sources.listing import folder_of
+            from viewer.sources.files.listing import folder_of
 
             yield Listed(folder_of(item))
 
@@ -94,7 +94,9 @@ class Loader:
         sure = self._stepping and len(items) == 1
         self._likely = items[0] if len(items) == 1 and not sure else None
         self._ahead.cancel()
-        self._ahead = self._workers.start(work, Job(self._texture_limit, _AHEAD_PIXELS, forgiving=True), Lane.HUMBLE)
+        self._ahead = self._workers.start(
+            work, Job(self._texture_limit, _AHEAD_PIXELS, forgiving=True), Lane.BACKGROUND
+        )
 
     @property
     def next_picture(self) -> Picture | None:
@@ -146,4 +148,4 @@ class Loader:
         """Which scene a config opens with is known only once it has loaded."""
         item = loaded.panorama.item
         pose = None if item == loaded.item else self._corrections.overrides(item).pose
-        return loaded._replace(panorama=loaded.panorama._replace(pose=pose)) if pose else loaded
+        return loaded._replace(panorama=loaded.panorama.corrected(pose)) if pose else loaded

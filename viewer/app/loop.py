@@ -6,7 +6,7 @@ from viewer.app import messages
 from viewer.app.actions.browse import browse
 from viewer.app.actions.compare import compare
 from viewer.app.actions.correct import CorrectActions
-from viewer.app.actions.desk import DeskActions
+from viewer.app.actions.desktop import DesktopActions
 from viewer.app.actions.look import LookActions
 from viewer.app.corrections import Corrections
 from viewer.app.display import Display
@@ -15,7 +15,7 @@ from viewer.app.session import Session
 from viewer.app.workers import Workers
 from viewer.core.motion.autoplay import Auto
 from viewer.core.projections import Point
-from viewer.desktop.state import State
+from viewer.desktop.state import StateStore
 from viewer.desktop.terminal import say
 from viewer.gpu.screen import Screen
 from viewer.sources.job import Job
@@ -37,14 +37,20 @@ _HOW_TO_DRAG = {
 
 class Loop:
     def __init__(
-        self, window: Window, screen: Screen, session: Session, workers: Workers, corrections: Corrections, state: State
+        self,
+        window: Window,
+        screen: Screen,
+        session: Session,
+        workers: Workers,
+        corrections: Corrections,
+        state: StateStore,
     ) -> None:
         self._window, self._screen, self._session, self._workers, self._state = window, screen, session, workers, state
         self._controls = Controls(session.navigator)
         self._playback = Playback(session, wake)
         self._display = Display(window, screen, session, self._playback, self._controls, workers)
         self._look, self._correct = LookActions(session), CorrectActions(session, corrections)
-        self._desk = DeskActions(window, session, workers, corrections, state)
+        self._desk = DesktopActions(window, session, workers, corrections, state)
         self._began = time.perf_counter()
 
     def run(self) -> int:
@@ -121,8 +127,8 @@ class Loop:
                 panels.say(_HOW_TO_DRAG[action])
             case actions.Menu():
                 panels.menu = None if menu is action else action
-            case actions.Desk():
-                if action is actions.Desk.ESCAPE:
+            case actions.Desktop():
+                if action is actions.Desktop.ESCAPE:
                     self._controls.next_gesture = actions.Gesture.LOOKING
                 self._desk.do(action, now)
             case actions.Panel():

@@ -12,9 +12,9 @@ from viewer.core.camera import Camera
 from viewer.core.draw_spec import DrawSpec, draw_spec
 from viewer.core.errors import PanoramaError
 from viewer.core.options import MAX_EXPOSURE, Options
+from viewer.core.orientation import Orientation
 from viewer.core.panorama import Item, Panorama
 from viewer.core.pixels import Box
-from viewer.core.pose import Pose
 from viewer.core.text import printable
 from viewer.core.view import View, clamp, wrap
 from viewer.sources.job import Job, Want
@@ -37,7 +37,9 @@ class Pane:
     def __init__(self, first: Panorama, job: Job, options: Options, surface: "Surface", loader: Loader) -> None:
         self.job, self.options, self.surface, self._loader = job, options, surface, loader
         self.detail, self.since = Detail.LOADING, time.perf_counter()
-        self.panorama = first._replace(picture=None, pose=Pose() if first.layout.flat else first.pose)
+        self.panorama = first._replace(
+            picture=None, orientation=Orientation() if first.layout.flat else first.orientation
+        )
         self.box = self.part = Box(0, 0, 1, 1)  # in the window, and as much of that as a divider leaves
         self.turn = 0.0  # degrees from the navigator's view to its own
         self.fixed: View | None = None  # an ordinary photo's, beside a panorama
@@ -52,7 +54,7 @@ class Pane:
 
     def spec(self, shared: View) -> DrawSpec:
         size = self.box.width, self.box.height
-        return draw_spec(self.panorama, self.view(shared), size, self.exposure, self.options.tonemap)
+        return draw_spec(self.panorama, self.view(shared), size, self.exposure, self.options.tonemap, self.time)
 
     @cached_property
     def scenes(self) -> Shelf:
@@ -93,7 +95,8 @@ class Pane:
                 return more
         self._upload = None
         self._coming.popleft()
-        self.panorama = version._replace(picture=None, pose=self.panorama.pose)  # it may have been levelled since
+        # The user may have levelled it since this version was asked for.
+        self.panorama = version._replace(picture=None, orientation=self.panorama.orientation)
         self.become(Detail.COMPLETE if version.final else Detail.PREVIEWING)
         return True
 

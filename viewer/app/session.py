@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from viewer.app.arrival import Way, first_view, keeps_view, kept_view
 from viewer.app.browser import Browser, Request
 from viewer.app.loader import Loader
 from viewer.app.messages import Failed, Listed, Loaded, Saved
@@ -10,7 +11,6 @@ from viewer.app.pane import Detail, Pane
 from viewer.app.stage import Stage
 from viewer.app.tasks.saving import Save
 from viewer.app.tasks.task import Task
-from viewer.app.visit import Way, first_view, keeps_view, kept_view
 from viewer.app.workers import Workers
 from viewer.core.errors import PanoramaError
 from viewer.core.motion.autoplay import Auto, Autoplay

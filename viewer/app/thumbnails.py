@@ -9,7 +9,7 @@ from viewer.core.panorama import Item, Overrides, Panorama
 from viewer.core.pixels import Pixels
 from viewer.core.tiles import Pyramid, Tile
 from viewer.core.video import Frame
-from viewer.sources.files import stamp
+from viewer.sources.files.input_file import stamp
 from viewer.sources.job import Job, Want
 from viewer.ui.status import Thumbnail
 
@@ -32,7 +32,7 @@ class Thumbnails:
         self._job.cancel()
         if missing := [item for item in items if self._stamps.get(item) != stamp(item.path)]:
             job = Job(preview_pixels=4 * _LONGEST**2)
-            self._job = self._workers.start(lambda job: _make(missing, job), job, Lane.HUMBLE)
+            self._job = self._workers.start(lambda job: _make(missing, job), job, Lane.BACKGROUND)
 
     def receive(self, message: ThumbnailMade) -> None:
         self.made[message.item], self._stamps[message.item] = message.thumbnail, message.stamp
@@ -54,7 +54,7 @@ def _make(items: Sequence[Item], job: Job) -> Iterator[ThumbnailMade]:
 
 
 def _shrunk(panorama: Panorama) -> Thumbnail:
-    from viewer.sources.assemble import thumbnail
+    from viewer.sources.pixels.assemble import thumbnail
 
     picture = panorama.picture
     if isinstance(picture, Frame) and panorama.clip:

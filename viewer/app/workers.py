@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from enum import Enum, auto
 
 from viewer.app.messages import Failed, Message
+from viewer.core.errors import explain
 from viewer.sources.job import Cancelled, Job, give_way
 
 Work = Callable[[Job], Iterable[Message]]
@@ -14,7 +15,7 @@ Work = Callable[[Job], Iterable[Message]]
 
 class Lane(Enum):
     LOAD = auto()
-    HUMBLE = auto()  # nobody is waiting for it
+    BACKGROUND = auto()  # nobody is waiting for it
     OTHER = auto()
 
 
@@ -26,7 +27,7 @@ class Workers:
         # Some decoders can't be interrupted. The next file needn't wait for one, but a held key mustn't pile them up.
         self._room: dict[Lane, AbstractContextManager[object]] = {
             Lane.LOAD: threading.Semaphore(3),
-            Lane.HUMBLE: threading.Semaphore(2),
+            Lane.BACKGROUND: threading.Semaphore(2),
             Lane.OTHER: nullcontext(),
         }
 
@@ -47,7 +48,7 @@ class Workers:
                 yield job, message
 
     def _run(self, work: Work, job: Job, lane: Lane) -> None:
-        if lane is Lane.HUMBLE:
+        if lane is Lane.BACKGROUND:
             give_way()
         with self._room[lane]:
             for message in answers(work, job):
@@ -65,4 +66,4 @@ def answers(work: Work, job: Job) -> Iterator[Message]:
     except Cancelled:
         pass
     except Exception as error:  # somebody is waiting for an answer, whatever went wrong
-        yield Failed(str(error) or "there is not enough memory")
+        yield Failed(explain(error))

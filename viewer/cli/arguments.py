@@ -77,7 +77,7 @@ def expanded(path: Path) -> list[Path]:
         return [path]
     import glob
 
-    from viewer.sources.listing import natural_key
+    from viewer.sources.files.listing import natural_key
 
     return [Path(name) for name in sorted(glob.glob(str(path).replace("[", "[[]")), key=natural_key)] or [path]
 
@@ -93,6 +93,7 @@ def _parser() -> argparse.ArgumentParser:
     add("paths", nargs="*", type=Path, metavar="PATH", help="pictures, videos, folders or a tour")
     add("--compare", action="store_true", help="show two inputs side by side, under one view")
     add("--version", action="store_true", help="print the version")
+    add("--verbose", action="store_true", help="say what is decided and why: the decoder, the layout and the quality")
     add("--diagnose", action="store_true", help="describe this machine and check its driver, for a bug report")
 
     add = parser.add_argument_group("the opening view").add_argument

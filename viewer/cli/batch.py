@@ -21,8 +21,8 @@ from viewer.desktop.terminal import ProgressLine, answer, say
 from viewer.export.facts import facts
 from viewer.export.image_files import WRITERS, encoder, real_path, replace_file
 from viewer.resources import sample
+from viewer.sources.files.listing import files_of, items_for
 from viewer.sources.job import Job, Want
-from viewer.sources.listing import files_of, items_for
 from viewer.sources.load import versions
 from viewer.sources.tours.finding import at_scene
 

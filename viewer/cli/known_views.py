@@ -12,10 +12,10 @@ from viewer.core.layout import Layout
 from viewer.core.panorama import Item, Panorama, Picture
 from viewer.core.view import View
 from viewer.export.exporter import Exporter
-from viewer.sources import linear
 from viewer.sources.layouts.cube import Cube
 from viewer.sources.layouts.equirectangular import SPHERE
-from viewer.sources.stored_pyramid import StoredPyramid
+from viewer.sources.pixels import linear
+from viewer.sources.pixels.stored_pyramid import StoredPyramid
 
 _SIZE = (48, 32)
 _VIEW = View(140, 35, 10, 110)

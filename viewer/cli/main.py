@@ -1,78 +1,101 @@
-"""The `equiview` command. Each job imports only what it needs."""
+"""The `equiview` command: it reads the arguments, does the one job that they ask for, and gives the exit code."""
 
 import gc
 import os
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import NoReturn
 
 from viewer.cli.arguments import WrongCall, parse
-from viewer.core.errors import PanoramaError
+from viewer.core.errors import explain
+from viewer.core.options import Options
+from viewer.desktop.alert import alert
+from viewer.desktop.logs import ErrorLog, log_uncaught_errors, logging_decisions, logging_errors
 from viewer.desktop.terminal import answer, say
 from viewer.version import VERSION
 
+_FAILURE, _WRONG_CALL, _INTERRUPTED = 1, 2, 130
+
 
 def main(arguments: Sequence[str]) -> int:
+    """Carry out a command line, and return its exit code."""
     windowed = False
-    try:
-        call, options = parse(arguments)
-        if call.version:
-            answer(f"equiview {VERSION}")
-        elif call.diagnose:
-            from viewer.cli.diagnose import diagnose
-
-            return diagnose()
-        elif call.install or call.uninstall:
-            from viewer.desktop.launcher import install as launcher
-
-            answer(launcher.install() if call.install else launcher.uninstall())
-        elif call.info:
-            from viewer.cli.batch import print_info
-
-            return print_info(call.paths, options)
-        elif call.output is not None:
-            from viewer.cli.batch import write_outputs
-
-            return write_outputs(call.paths, options, call.output, call.sphere)
-        else:
-            windowed = True
-            from viewer.app.launch import launch
-
-            return launch(call.paths, options)
-    except BrokenPipeError:
-        return 1
-    except KeyboardInterrupt:
-        return 130
-    except Exception as error:
-        _report(error, windowed)
-        return 2 if isinstance(error, WrongCall) else 1
-    return 0
-
-
-def _report(error: Exception, windowed: bool) -> None:
-    from viewer.desktop.alert import alert, logged
-
-    if isinstance(error, WrongCall | PanoramaError):
-        message = str(error)
-    elif isinstance(error, OSError) and error.strerror:  # such as a working folder that is gone
-        message = ": ".join(map(str, filter(None, [error.filename, error.strerror])))
-    else:
-        message = logged(error)
-    say(message)
-    if windowed:
-        alert(message)
+    with logging_errors() as error_log:
+        try:
+            call, options = parse(arguments)
+            windowed = _opens_window(call)
+            with logging_decisions() if call.verbose else nullcontext():
+                code = _do_job(call, options)
+        except BrokenPipeError:
+            return _FAILURE
+        except KeyboardInterrupt:
+            return _INTERRUPTED
+        except WrongCall as error:
+            say(str(error))
+            return _WRONG_CALL
+        except Exception as error:
+            _report_fatal(error, error_log, windowed)
+            return _FAILURE
+        if error_log.path:
+            say(f"the details of the bug are in {error_log.path}")
+        return code
 
 
 def run() -> NoReturn:
+    """The process's entry point: it sets up what belongs to the whole process, runs `main` and exits."""
     warnings.simplefilter("ignore")  # the decoders' own; what matters of them becomes a note
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a spinning thread for every core
     if sys.stdout and hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     gc.set_threshold(50_000)  # start-up makes many objects and no garbage
+    log_uncaught_errors()
     code = main(sys.argv[1:])
     with suppress(OSError, AttributeError):
         sys.stdout.flush()
     # A decoder may still be at work in C on an abandoned file, and tearing Python down under it can crash.
     os._exit(code)
+
+
+def _opens_window(call: Namespace) -> bool:
+    other_jobs = call.version, call.diagnose, call.install, call.uninstall, call.info, call.output is not None
+    return not any(other_jobs)
+
+
+def _do_job(call: Namespace, options: Options) -> int:
+    """Do what the arguments ask for. Each job imports its own part, since glfw, moderngl and Pillow are heavy."""
+    if call.version:
+        answer(f"equiview {VERSION}")
+        return 0
+    if call.diagnose:
+        from viewer.cli.diagnose import diagnose
+
+        return diagnose()
+    if call.install or call.uninstall:
+        from viewer.desktop.launcher import install as launcher
+
+        answer(launcher.install() if call.install else launcher.uninstall())
+        return 0
+    if call.info:
+        from viewer.cli.batch import print_info
+
+        return print_info(call.paths, options)
+    if call.output is not None:
+        from viewer.cli.batch import write_outputs
+
+        return write_outputs(call.paths, options, call.output, call.sphere)
+    from viewer.app.launch import launch
+
+    return launch(call.paths, options)
+
+
+def _report_fatal(error: Exception, error_log: ErrorLog, windowed: bool) -> None:
+    """Say why the program ends, in a message box too if it was to open a window."""
+    message = explain(error)
+    if error_log.path:
+        message += f"; the details are in {error_log.path}"
+    say(message)
+    if windowed:
+        alert(message)

@@ -22,10 +22,17 @@ class DrawSpec(NamedTuple):
 
 
 def draw_spec(
-    panorama: Panorama, view: View, size: Size, exposure: float | None = None, tonemap: bool = True
+    panorama: Panorama,
+    view: View,
+    size: Size,
+    exposure: float | None = None,
+    tonemap: bool = True,
+    time: float | None = None,
 ) -> DrawSpec:
+    """Describe a view of a panorama for the shader. `time` is that of a video's frame, if not the one it opened at."""
+    pose = panorama.orientation.at(panorama.time if time is None else time)
     light = panorama.light
-    roll, folded = view.roll, to_image(view._replace(roll=0.0), panorama.pose)
+    roll, folded = view.roll, to_image(view._replace(roll=0.0), pose)
     # Turning the image plane turns the scene only where the projection is the same all round its axis.
     twist = 0.0 if PROJECTIONS[view.projection].radial else folded.roll
     return DrawSpec(

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from viewer.core.layout import Layout
 from viewer.core.notes import Note
+from viewer.core.orientation import Orientation
 from viewer.core.pixels import Pixels
 from viewer.core.pose import Pose
 from viewer.core.projections import Size
@@ -49,7 +50,7 @@ class Panorama(NamedTuple):
     layout: Layout
     picture: Picture | None  # None once the GPU has it, and when only the facts were asked for
     final: bool = True  # False for a preview
-    pose: Pose = Pose()
+    orientation: Orientation = Orientation()
     heading: float | None = None  # the compass bearing of yaw 0
     opening: ViewHint = ViewHint()
     light: Light = Light()
@@ -59,6 +60,20 @@ class Panorama(NamedTuple):
     scene: Scene | None = None
     clip: Clip | None = None
     origin: Mapping[int, Any] = {}  # EXIF tags to pass on to a picture made from it
+
+    @property
+    def pose(self) -> Pose:
+        """The fixed tilt that levels it: the user's correction, or else the file's own."""
+        return self.orientation.pose
+
+    @property
+    def time(self) -> float:
+        """The time of the frame that a video was opened at, in seconds. A photo's is 0."""
+        return self.clip.time if self.clip else 0.0
+
+    def corrected(self, correction: Pose | None) -> "Panorama":
+        """A copy that the user has levelled by `correction`, or with None, that has its file's pose again."""
+        return self._replace(orientation=self.orientation._replace(correction=correction))
 
     @property
     def pixels_per_radian(self) -> float:

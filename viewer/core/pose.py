@@ -11,19 +11,29 @@ Matrix = Any  # a 3×3 numpy array that turns column vectors; numpy loads only o
 
 
 class Pose(NamedTuple):
+    """The rotation from a picture as it is stored to the level world, in degrees."""
+
     pitch: float = 0.0
     roll: float = 0.0
     swapped: bool = False  # Pannellum applies pitch and roll in the opposite order to GPano
+    yaw: float = 0.0  # to the right, about the world's vertical, after the other two
 
     @property
     def level(self) -> bool:
+        """Whether the picture's horizon is the world's, whichever way it faces."""
         return not self.pitch and not self.roll
+
+
+def composed(first: Pose, second: Pose) -> Pose:
+    """The one pose that turns a picture as `first` and then `second` do."""
+    yaw, pitch, roll = _angles(_image_to_world(second) @ _image_to_world(first))
+    return Pose(pitch, -roll, yaw=yaw)
 
 
 def to_image(view: View, pose: Pose) -> View:
     """The view of the picture as stored that shows what `view` shows of the levelled world."""
     if pose.level:
-        return view
+        return view._replace(yaw=view.yaw - pose.yaw)
     yaw, pitch, roll = _angles(_image_to_world(pose).T @ _rotation(view.yaw, view.pitch, view.roll))
     return view._replace(yaw=yaw, pitch=pitch, roll=roll)
 
@@ -31,7 +41,7 @@ def to_image(view: View, pose: Pose) -> View:
 def to_world(view: View, pose: Pose) -> View:
     """The inverse of `to_image`."""
     if pose.level:
-        return view
+        return view._replace(yaw=view.yaw + pose.yaw)
     yaw, pitch, roll = _angles(_image_to_world(pose) @ _rotation(view.yaw, view.pitch, view.roll))
     return view._replace(yaw=yaw, pitch=pitch, roll=roll)
 
@@ -53,8 +63,8 @@ def upright(pose: Pose, up: Vector) -> Pose:
 def _image_to_world(pose: Pose) -> Matrix:
     # GPano's roll lowers the picture's right side; a view's roll raises it.
     if pose.swapped:
-        return _rotation(0, 0, -pose.roll) @ _rotation(0, pose.pitch, 0)
-    return _rotation(0, pose.pitch, -pose.roll)
+        return _rotation(pose.yaw, 0, -pose.roll) @ _rotation(0, pose.pitch, 0)
+    return _rotation(pose.yaw, pose.pitch, -pose.roll)
 
 
 def _rotation(yaw: float, pitch: float, roll: float) -> Matrix:

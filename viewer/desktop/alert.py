@@ -5,11 +5,9 @@ from contextlib import suppress
 from typing import Any
 
 from viewer.core.text import printable
-from viewer.version import VERSION
 
 _TITLE = "Equiview"
 _ERROR_ICON = 0x10
-_LONGEST_LOG = 1 << 20
 _APPLESCRIPT = f'on run argv\nactivate\ndisplay alert "{_TITLE}" message (item 1 of argv) as critical\nend run'
 
 
@@ -29,29 +27,6 @@ def alert(message: str) -> None:
             with suppress(OSError):  # not waited for, in case it was a script that started us
                 Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL, start_new_session=True)
                 return
-
-
-def logged(error: BaseException) -> str:
-    """Write an unexpected exception to the log. Returns a line that says where that is."""
-    import tempfile
-    import time
-    import traceback
-    from pathlib import Path
-
-    from viewer.desktop.folders import state_folder
-
-    words = f"something unexpected went wrong ({type(error).__name__}: {error})"
-    entry = f"{time.ctime()}, Equiview {VERSION}, {sys.platform}\n{''.join(traceback.format_exception(error))}\n"
-    with suppress(OSError):
-        (log := state_folder() / "errors.log").parent.mkdir(parents=True, exist_ok=True)
-        mode = "w" if log.exists() and log.stat().st_size > _LONGEST_LOG else "a"
-        with log.open(mode, encoding="utf-8", errors="replace") as file:
-            file.write(entry)
-        return f"{words}; the details are in {log}"
-    with suppress(OSError), tempfile.NamedTemporaryFile(prefix="equiview-", suffix=".log", delete=False) as spare:
-        spare.write(entry.encode(errors="replace"))
-        return f"{words}; the details are in {Path(spare.name)}"
-    return words
 
 
 def _commands(message: str) -> list[list[str]]:

@@ -37,7 +37,7 @@ class _Entry(NamedTuple):
 _Copies = dict[str, Correction]  # of one content, by path; the last corrected comes last
 
 
-class State:
+class StateStore:
     """Safe to use from any thread. It never raises: problems wait in `take_notes`."""
 
     def __init__(self, folder: Path | None = None) -> None:

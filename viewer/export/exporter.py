@@ -92,7 +92,7 @@ class Exporter:
             self._source.release()
         self._source = self._picture = None
         if isinstance(picture, Pixels):
-            from viewer.sources.assemble import fitted
+            from viewer.sources.pixels.assemble import fitted
 
             picture = fitted(picture, Job(lambda: graphics.texture_limit))
         assert picture is not None

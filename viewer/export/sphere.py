@@ -20,7 +20,7 @@ from viewer.export import survey
 from viewer.export.exporter import Exporter
 from viewer.export.image_files import replace_file
 from viewer.export.sphere_files import FORMATS, ROWS
-from viewer.export.sphere_tags import Tags, sphere_tags
+from viewer.export.sphere_tags import SphereTags, sphere_tags
 from viewer.gpu.capture import capture_array
 from viewer.gpu.renderer import Renderer
 from viewer.gpu.sources import Source
@@ -33,7 +33,7 @@ _SURVEY = (2048, 1024)
 class Sphere(NamedTuple):
     spec: DrawSpec  # of the whole canvas
     crop: Box  # what is written of it, from the top left
-    tags: Tags
+    tags: SphereTags
 
     @property
     def size(self) -> Size:

@@ -19,7 +19,7 @@ from PIL import Image, PngImagePlugin, TiffImagePlugin, TiffTags
 from viewer.core.options import MAX_OUTPUT_PIXELS
 from viewer.core.projections import Size
 from viewer.export.image_files import WRITERS
-from viewer.export.sphere_tags import Tags
+from viewer.export.sphere_tags import SphereTags
 
 ROWS = 256  # in a strip: a row of tiles, and a multiple of the 64 after which JPEG's restart markers repeat
 _TIFF_ROWS = 16
@@ -29,14 +29,14 @@ Strips = Iterable[Any]
 
 
 class Format(NamedTuple):
-    write: Callable[[BinaryIO, Size, Strips, Tags], None]
+    write: Callable[[BinaryIO, Size, Strips, SphereTags], None]
     longest: int = 2**31 - 1  # side
     most_pixels: float = math.inf
     tagged: bool = True
     linear: bool = False
 
 
-def _jpeg(file: BinaryIO, size: Size, strips: Strips, tags: Tags) -> None:
+def _jpeg(file: BinaryIO, size: Size, strips: Strips, tags: SphereTags) -> None:
     """A restart marker resets the coder, so strips with the same tables can be joined at one."""
     settings = {**WRITERS[".jpg"][1], "restart_marker_rows": 1}
     for index, strip in enumerate(strips):
@@ -53,7 +53,7 @@ def _jpeg(file: BinaryIO, size: Size, strips: Strips, tags: Tags) -> None:
     file.write(b"\xff\xd9")
 
 
-def _png(file: BinaryIO, size: Size, strips: Strips, tags: Tags) -> None:
+def _png(file: BinaryIO, size: Size, strips: Strips, tags: SphereTags) -> None:
     chunk, packer = partial(PngImagePlugin.putchunk, file), zlib.compressobj(3)
     file.write(b"\x89PNG\r\n\x1a\n")
     chunk(b"IHDR", struct.pack(">IIBBxxx", *size, 8, 2))
@@ -67,7 +67,7 @@ def _png(file: BinaryIO, size: Size, strips: Strips, tags: Tags) -> None:
     chunk(b"IEND")
 
 
-def _tiff(file: BinaryIO, size: Size, strips: Strips, tags: Tags) -> None:
+def _tiff(file: BinaryIO, size: Size, strips: Strips, tags: SphereTags) -> None:
     big = 3 * size[0] * size[1] > _BIG_TIFF
     header = b"II+\0" + struct.pack("<HHQ", 8, 0, 16) if big else b"II*\0" + struct.pack("<I", 8)
 
@@ -100,7 +100,7 @@ def _differences(pixels: Any) -> Any:
     return result
 
 
-def _radiance(file: BinaryIO, size: Size, strips: Strips, tags: Tags) -> None:
+def _radiance(file: BinaryIO, size: Size, strips: Strips, tags: SphereTags) -> None:
     import imagecodecs
 
     file.write(b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y %d +X %d\n" % size[::-1])
@@ -111,7 +111,7 @@ def _radiance(file: BinaryIO, size: Size, strips: Strips, tags: Tags) -> None:
         file.write(imagecodecs.rgbe_encode(rounded, header=False, rle=True))
 
 
-def _openexr(file: BinaryIO, size: Size, strips: Strips, tags: Tags) -> None:
+def _openexr(file: BinaryIO, size: Size, strips: Strips, tags: SphereTags) -> None:
     import OpenEXR
 
     light = np.empty((size[1], size[0], 3), np.float32)
@@ -127,7 +127,7 @@ def _openexr(file: BinaryIO, size: Size, strips: Strips, tags: Tags) -> None:
 def _whole(suffix: str, tagged: bool = True) -> Format:
     name, settings, longest = WRITERS[suffix]
 
-    def write(file: BinaryIO, size: Size, strips: Strips, tags: Tags) -> None:
+    def write(file: BinaryIO, size: Size, strips: Strips, tags: SphereTags) -> None:
         image = Image.new("RGB", size, None)
         for index, strip in enumerate(strips):
             image.paste(Image.fromarray(strip), (0, index * ROWS))

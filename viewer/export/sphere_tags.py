@@ -21,7 +21,7 @@ _PACKET = """<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>
 <?xpacket end="w"?>"""
 
 
-class Tags(NamedTuple):
+class SphereTags(NamedTuple):
     xmp: bytes
     origin: Origin
 
@@ -30,7 +30,7 @@ class Tags(NamedTuple):
         return _exif(self.origin) if self.origin else b""
 
 
-def sphere_tags(panorama: Panorama, size: Size, crop: Box, turn: float) -> Tags:
+def sphere_tags(panorama: Panorama, size: Size, crop: Box, turn: float) -> SphereTags:
     """The canvas's middle faces the panorama's yaw `turn`."""
     opening, heading = panorama.opening, panorama.heading
     # A tagged opening heading is a compass bearing, or else counts from the canvas's middle.
@@ -53,7 +53,7 @@ def sphere_tags(panorama: Panorama, size: Size, crop: Box, turn: float) -> Tags:
         "InitialHorizontalFOVDegrees": opening.hfov and round(opening.hfov, 3),
     }
     attributes = "".join(f'\n   GPano:{name}="{value}"' for name, value in values.items() if value is not None)
-    return Tags(_PACKET.format(attributes).encode(), _writable(_origin(panorama)))
+    return SphereTags(_PACKET.format(attributes).encode(), _writable(_origin(panorama)))
 
 
 def _origin(panorama: Panorama) -> Origin:

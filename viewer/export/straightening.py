@@ -52,4 +52,6 @@ def straightened(exporter: "Exporter", panorama: Panorama) -> Panorama:
     with exporter.graphics.context:
         picture = survey.finished(evidence(exporter.renderer, exporter.upload(panorama), panorama))
     pose, words = judge(picture, panorama.pose)
-    return panorama._replace(pose=pose or panorama.pose, notes=(*panorama.notes, Note(words, NoteKind.ANSWER)))
+    if pose:
+        panorama = panorama.corrected(pose)
+    return panorama._replace(notes=(*panorama.notes, Note(words, NoteKind.ANSWER)))

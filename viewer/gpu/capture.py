@@ -9,9 +9,9 @@ from PIL import Image
 from viewer.core.draw_spec import DrawSpec
 from viewer.core.motion.quality import BEST, Quality
 from viewer.core.pixels import Box
+from viewer.gpu.refinement import Refinement, split
 from viewer.gpu.renderer import Renderer
 from viewer.gpu.sources import Source
-from viewer.gpu.still import Still, split
 
 _BLOCK = 512
 
@@ -51,7 +51,7 @@ def _blocks(
     target = graphics.context.framebuffer([graphics.context.texture((side, side), 4, dtype=kind)])
     try:
         for index, block in enumerate(blocks):
-            still = Still(renderer, source, spec, target, block, quality)
+            still = Refinement(renderer, source, spec, target, block, quality)
             while not still.done:
                 still.advance(-math.inf, wait=True)
                 yield index / len(blocks)

@@ -20,9 +20,9 @@ from viewer.core.pixels import Box, Growth, Pixels
 from viewer.core.tiles import Pyramid
 from viewer.gpu.overlay import Overlay
 from viewer.gpu.photo_texture import PhotoTexture
+from viewer.gpu.refinement import Refinement
 from viewer.gpu.renderer import Renderer, texels_per_pixel
 from viewer.gpu.sources import Source
-from viewer.gpu.still import Still
 from viewer.gpu.texture_store import TextureStore
 from viewer.gpu.tile_pool import TilePool
 
@@ -58,7 +58,7 @@ class Surface:
         self._spec: DrawSpec | None = None
         self._aimed, self._changed_at = False, -math.inf  # a picture arrives at rest
         self._kept: Framebuffer | None = None
-        self._still: Still | None = None
+        self._still: Refinement | None = None
         self._small: Framebuffer | None = None  # for frames drawn at less than the window's size
         self._fade: _Fade | None = None
 
@@ -239,7 +239,7 @@ class Surface:
                 assert source and self._spec
                 self._kept, size = kept or self._quick_frame(), self._spec.size
                 target = still.target if still else self._graphics.new_buffer(size)
-                self._still = Still(self.renderer, source, self._spec, target, Box(0, 0, *size))
+                self._still = Refinement(self.renderer, source, self._spec, target, Box(0, 0, *size))
             case Phase.AT_REST:
                 assert kept and still
                 self._governor.still_took(still.seconds)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from viewer.core.errors import PanoramaError
 from viewer.core.panorama import Item, Overrides, Panorama
 from viewer.core.text import printable
-from viewer.sources.files import InputFile
-from viewer.sources.identify import Format, identify
+from viewer.sources.files.identify import Format, identify
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job, Want
 
 
@@ -15,7 +15,7 @@ def versions(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator
     try:
         for panorama in _versions(item, overrides, job, want):
             notes = tuple(note._replace(text=printable(note.text)) for note in panorama.notes)
-            yield panorama._replace(pose=overrides.pose or panorama.pose, notes=notes)
+            yield panorama.corrected(overrides.pose)._replace(notes=notes)
             del panorama
     except PanoramaError as error:
         raise PanoramaError(printable(str(error))) from None
@@ -29,7 +29,7 @@ def versions(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator
 
 def _versions(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:
     if len(item.parts) > 2:
-        from viewer.sources.cube_files import open_cube
+        from viewer.sources.photos.cube_files import open_cube
 
         yield open_cube(item.parts, job, want, loose=True)._replace(item=item)
         return
@@ -50,10 +50,10 @@ def _versions(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterato
                 ) from None
             yield open_video(item, overrides, job, want)
         elif item.parts:
-            from viewer.sources.pairs import pair_versions
+            from viewer.sources.photos.lens_pair import pair_versions
 
             yield from pair_versions(item, overrides, job, want)
         else:
-            from viewer.sources.photo import photo_versions
+            from viewer.sources.photos.single_file import photo_versions
 
             yield from photo_versions(file, overrides, job, want)

@@ -1,8 +1,7 @@
 """Everything the user can ask for. Keys, gestures and panels give these, and app/ carries them out."""
 
+from dataclasses import dataclass
 from enum import Enum, auto
-
-from viewer.core.value import Value
 
 
 class Look(Enum):
@@ -27,11 +26,13 @@ class Browse(Enum):
     BACK = auto()
 
 
-class GoTo(Value):
+@dataclass(frozen=True)
+class GoTo:
     position: int
 
 
-class ClickSpot(Value):
+@dataclass(frozen=True)
+class ClickSpot:
     spot: int
 
 
@@ -40,15 +41,18 @@ class Compare(Enum):
     DIVIDER = auto()
 
 
-class Divide(Value):
+@dataclass(frozen=True)
+class Divide:
     share: float  # of the width that shows the left picture
 
 
-class Align(Value):
+@dataclass(frozen=True)
+class Align:
     degrees: float  # that one side's view turns to the right
 
 
-class Focus(Value):
+@dataclass(frozen=True)
+class Focus:
     left: bool
 
 
@@ -63,11 +67,13 @@ class Play(Enum):
     SCRUBBED = auto()
 
 
-class Scrub(Value):
+@dataclass(frozen=True)
+class Scrub:
     share: float  # of the duration
 
 
-class Volume(Value):
+@dataclass(frozen=True)
+class Volume:
     share: float
 
 
@@ -80,20 +86,24 @@ class Correct(Enum):
     FORGET = auto()
 
 
-class Tilt(Value):
+@dataclass(frozen=True)
+class Tilt:
     right: float
     up: float
 
 
-class UseLayout(Value):
+@dataclass(frozen=True)
+class UseLayout:
     name: str
 
 
-class WidenLens(Value):
+@dataclass(frozen=True)
+class WidenLens:
     degrees: float
 
 
-class PointLens(Value):
+@dataclass(frozen=True)
+class PointLens:
     pitch: float
 
 
@@ -106,7 +116,7 @@ class Gesture(Enum):
     ALIGNING = auto()
 
 
-class Desk(Enum):
+class Desktop(Enum):
     OPEN = auto()
     SAVE = auto()
     SAVE_SPHERE = auto()
@@ -137,7 +147,8 @@ class Menu(Enum):
     KEEP = "Save"
 
 
-class Scroll(Value):
+@dataclass(frozen=True)
+class Scroll:
     panel: Panel
     notches: float
 
@@ -146,10 +157,10 @@ Browsing = Browse | GoTo | ClickSpot
 Comparing = Compare | Divide | Align | Focus
 Playing = Play | Scrub | Volume
 Correcting = Correct | Tilt | UseLayout | WidenLens | PointLens
-Action = Look | Browsing | Comparing | Playing | Correcting | Gesture | Desk | Panel | Menu | Scroll
+Action = Look | Browsing | Comparing | Playing | Correcting | Gesture | Desktop | Panel | Menu | Scroll
 
 
 def keeps_menu(action: Action) -> bool:
     """Those that are tried again and again, and Esc, which closes one thing at a time."""
-    again = (Look.PROJECTION, Correct.BRIGHTER, Correct.DARKER, Desk.ESCAPE)
+    again = (Look.PROJECTION, Correct.BRIGHTER, Correct.DARKER, Desktop.ESCAPE)
     return action in again or isinstance(action, Focus | UseLayout | WidenLens | PointLens)

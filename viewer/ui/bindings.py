@@ -3,7 +3,7 @@
 import sys
 from typing import NamedTuple
 
-from viewer.ui.actions import Action, Browse, Compare, Correct, Desk, Gesture, Look, Panel, Play
+from viewer.ui.actions import Action, Browse, Compare, Correct, Desktop, Gesture, Look, Panel, Play
 
 
 class Binding(NamedTuple):
@@ -26,7 +26,7 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
         Binding(("Shift+P",), "Little planet", Look.PLANET),
     ),
     "Browse": (
-        Binding(("Ctrl+O",), "Open", Desk.OPEN),
+        Binding(("Ctrl+O",), "Open", Desktop.OPEN),
         Binding(("Page Down",), "Next photo", Browse.NEXT),
         Binding(("Page Up",), "Previous photo", Browse.PREVIOUS),
         Binding(("T",), "Thumbnails", Panel.THUMBNAILS),
@@ -55,12 +55,12 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
         Binding(("Shift+Home",), "Forget corrections", Correct.FORGET),
     ),
     "Window": (
-        Binding(("F", "F11"), "Full screen", Desk.FULLSCREEN),
-        Binding(("Esc",), "Close a panel, or full screen", Desk.ESCAPE),
-        Binding(("Ctrl+0",), "Usual window size", Desk.USUAL_SIZE),
+        Binding(("F", "F11"), "Full screen", Desktop.FULLSCREEN),
+        Binding(("Esc",), "Close a panel, or full screen", Desktop.ESCAPE),
+        Binding(("Ctrl+0",), "Usual window size", Desktop.USUAL_SIZE),
         Binding(("I",), "Information", Panel.INFO),
         Binding(("H", "F1", "?"), "Help", Panel.HELP),
-        Binding(("Ctrl+Q",), "Quit", Desk.QUIT),
+        Binding(("Ctrl+Q",), "Quit", Desktop.QUIT),
     ),
     "Tours": (
         Binding(("Tab",), "Next hot spot", Browse.NEXT_SPOT),
@@ -69,9 +69,9 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
         Binding(("Backspace",), "Previous scene", Browse.BACK),
     ),
     "Keep": (
-        Binding(("Ctrl+S",), "Save the view", Desk.SAVE),
-        Binding(("Ctrl+Shift+S",), "Save the whole sphere", Desk.SAVE_SPHERE),
-        Binding(("Ctrl+C",), "Copy the view as a command", Desk.COPY),
+        Binding(("Ctrl+S",), "Save the view", Desktop.SAVE),
+        Binding(("Ctrl+Shift+S",), "Save the whole sphere", Desktop.SAVE_SPHERE),
+        Binding(("Ctrl+C",), "Copy the view as a command", Desktop.COPY),
     ),
 }
 

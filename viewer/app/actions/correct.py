@@ -61,7 +61,7 @@ class CorrectActions:
             case Tilt(right, up):
                 before = pane.view(navigator.view)
                 pose, view = levelled(panorama.pose, before, navigator.size, right, up)
-                self._tilted, pane.panorama = pane, panorama._replace(pose=pose)
+                self._tilted, pane.panorama = pane, panorama.corrected(pose)
                 session.stage.limit()
                 session.stage.turn(pane, view.yaw - before.yaw)
                 self._say(
@@ -94,7 +94,7 @@ class CorrectActions:
     def _level(self, pane: Pane, pose: Pose) -> str:
         """Returns the words for how long that lasts."""
         self._stop_straightening(pane)
-        item, pane.panorama = pane.panorama.item, pane.panorama._replace(pose=pose)
+        item, pane.panorama = pane.panorama.item, pane.panorama.corrected(pose)
         self._session.stage.limit()
         stored = self._corrections.correct(item, self._corrections.of(item)._replace(pose=(pose.pitch, pose.roll)))
         lasting = "and remembered for this photo" if stored else "but only until Equiview closes"

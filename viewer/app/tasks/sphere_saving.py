@@ -29,7 +29,7 @@ class SaveSphere(Task):
         from viewer.export.sphere import plan, strips
         from viewer.export.sphere_files import FORMATS
 
-        panorama, renderer, source = pane.panorama._replace(pose=self._pose), pane.surface.renderer, pane.surface.source
+        panorama, renderer, source = pane.panorama.corrected(self._pose), pane.surface.renderer, pane.surface.source
         assert source
         suffix = _sphere_suffix(panorama)
         name, form = saved_name([pane], f"sphere{suffix}"), FORMATS[suffix]

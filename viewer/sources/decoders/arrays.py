@@ -9,12 +9,12 @@ import pyvips
 
 from viewer.core.colour import XYZ, Encoding, linear
 from viewer.core.errors import PanoramaError
-from viewer.sources import caps
+from viewer.sources import limits
 from viewer.sources.decoders.decoder import CUT_SHORT
 from viewer.sources.decoders.pillow import PillowDecoder
 from viewer.sources.decoders.vips import Vips, VipsDecoder
-from viewer.sources.files import InputFile
-from viewer.sources.identify import Format
+from viewer.sources.files.identify import Format
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job
 from viewer.sources.metadata.containers import jxl_blocks
 from viewer.sources.metadata.exif import read_exif
@@ -79,7 +79,7 @@ class ArrayDecoder(VipsDecoder):
         import imagecodecs
 
         tags, self.exif = read_tiff_tags(self.file), read_exif(self.file.reader(), self.notes)
-        caps.check_size(tags.size, caps.MAX_HELD_PIXELS)
+        limits.check_size(tags.size, limits.MAX_HELD_PIXELS)
         self.xmp, self._profile, self._alpha = [tags.xmp], tags.profile, tags.alpha
         samples = imagecodecs.tiff_decode(self.file.read(), index=0, asrgb=tags.bits <= 8)
         if tags.bits > 8:
@@ -96,9 +96,9 @@ class ArrayDecoder(VipsDecoder):
         if not shape:
             raise ValueError("no size in its header")
         width, height = int(shape[4]), int(shape[2])
-        caps.check_size((width, height), caps.MAX_HELD_PIXELS)
+        limits.check_size((width, height), limits.MAX_HELD_PIXELS)
         body = self.file.read(shape.end())
-        caps.check_plausible((width, height), len(body), _RADIANCE_PACKING, cheap=1 << 22)
+        limits.check_plausible((width, height), len(body), _RADIANCE_PACKING, cheap=1 << 22)
         if primaries := re.search(rb"\nPRIMARIES=((?:\s*-?[\d.]+){8})", head[: shape.start() + 1]):
             with suppress(ValueError):
                 numbers = tuple(map(float, primaries[1].split()))
@@ -124,7 +124,7 @@ class ArrayDecoder(VipsDecoder):
 
         data = self.file.read()
         size, bits, self._encoding, profiled = read_jxl_header(data)
-        caps.check_size(size, caps.MAX_HELD_PIXELS)
+        limits.check_size(size, limits.MAX_HELD_PIXELS)
         self.xmp, exif = jxl_blocks(data)
         self.exif = read_exif(exif, self.notes)._replace(orientation=1)  # the decoder turns it
         samples = _widened(imagecodecs.jpegxl_decode(data, index=0), bits)

@@ -3,12 +3,12 @@
 import math
 
 from viewer.core.errors import PanoramaError
-from viewer.sources import caps
+from viewer.sources import limits
 from viewer.sources.decoders.decoder import Decoder
 from viewer.sources.decoders.jpeg import JpegDecoder
 from viewer.sources.decoders.pillow import PillowDecoder, Unreadable
-from viewer.sources.files import InputFile
-from viewer.sources.identify import RAW, Format, identify
+from viewer.sources.files.identify import RAW, Format, identify
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job
 from viewer.sources.metadata.containers import png_header
 
@@ -34,9 +34,9 @@ def open_decoder(file: InputFile, job: Job) -> Decoder:
             return decoder if decoder.notes or math.prod(decoder.size) <= _SMALL_WEBP else _streamed(file, kind, job)
         case Format.PNG:
             header = png_header(file.head)
-            caps.check_size(header.size, caps.MAX_STREAMED_PIXELS)
-            caps.check_plausible(header.size, file.length, caps.DEFLATE_PACKING / header.pixel_bits)
-            if header.bits == 16 or header.cicp or math.prod(header.size) > caps.STREAM_ABOVE:
+            limits.check_size(header.size, limits.MAX_STREAMED_PIXELS)
+            limits.check_plausible(header.size, file.length, limits.DEFLATE_PACKING / header.pixel_bits)
+            if header.bits == 16 or header.cicp or math.prod(header.size) > limits.STREAM_ABOVE:
                 return _streamed(file, kind, job)  # Pillow would drop the low half of 16 bits, and can't stream
             return _either(PillowDecoder, file, kind, job)
         case Format.JPEG:
@@ -59,8 +59,8 @@ def _tiff(file: InputFile, job: Job) -> Decoder:
     if tags.raw:
         raise PanoramaError(RAW)
     if tags.size != (0, 0):
-        caps.check_size(tags.size, caps.MAX_STREAMED_PIXELS)
-        caps.check_plausible(tags.size, file.length, tags.packing)
+        limits.check_size(tags.size, limits.MAX_STREAMED_PIXELS)
+        limits.check_plausible(tags.size, file.length, tags.packing)
     decoder = (_whole if tags.unusual else _streamed)(file, Format.TIFF, job)
     decoder.notes += ["showing its first page, which is only a thumbnail"] * tags.thumbnail
     return decoder

@@ -9,7 +9,7 @@ from functools import cached_property
 from viewer.core.panorama import Light
 from viewer.core.pixels import Box, Pixels
 from viewer.core.projections import Size
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job
 from viewer.sources.metadata.declared import Declared
 from viewer.sources.metadata.exif import Exif

@@ -8,11 +8,11 @@ from PIL import Image
 
 from viewer.core.pixels import Box, Pixels
 from viewer.core.projections import Size
-from viewer.sources import caps
+from viewer.sources import limits
 from viewer.sources.decoders.decoder import CUT_SHORT, PreviewPass
 from viewer.sources.decoders.pillow import PillowDecoder, Unreadable, pixels_of
-from viewer.sources.files import InputFile
-from viewer.sources.identify import Format
+from viewer.sources.files.identify import Format
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job
 
 _FETCH_BYTES = 120_000  # asked for more at once, libvips spends its time on page faults
@@ -35,7 +35,7 @@ class JpegDecoder(PillowDecoder):
         return super().preview()
 
     def strips(self, box: Box, rows: int) -> Iterator[Pixels]:
-        huge = math.prod(self.size) > caps.STREAM_ABOVE
+        huge = math.prod(self.size) > limits.STREAM_ABOVE
         if self.exif.orientation == 1 and self._decoded is None and (huge or box[:2] == (0, 0)):
             for mode, size, data in self._stream(box, rows):
                 plain = mode == "RGB" and self._to_srgb.changes_nothing()

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from viewer.core.colour import SRGB, Encoding, Transfer, to_srgb
-from viewer.sources.linear import Array
+from viewer.sources.pixels.linear import Array
 
 _WHITE = 203  # nits, by ITU-R BT.2408
 _HLG_PEAK = 1000

@@ -10,10 +10,10 @@ from viewer.core.errors import PanoramaError
 from viewer.core.panorama import Overrides, Panorama
 from viewer.core.text import printable
 from viewer.sources.decoders.vips import Vips, VipsDecoder
-from viewer.sources.files import HeldFile, InputFile
+from viewer.sources.files.input_file import HeldFile, InputFile
 from viewer.sources.job import Job, Want
 from viewer.sources.metadata.exif import read_exif
-from viewer.sources.photo import decoded_versions
+from viewer.sources.photos.single_file import decoded_versions
 
 _FORMATS = {"uint8": "uchar", "uint16": "ushort", "float32": "float"}
 _AS_THEY_ARE = ("L", "RGB", "CMYK", "F", "I;16", "I;16L", "I;16B", "I;16N")
@@ -27,7 +27,7 @@ def memory_panorama(picture: Any, overrides: Overrides, job: Job, want: Want) ->
         raise PanoramaError("there is not enough memory to open it") from None
     except OSError as error:  # an image that Pillow had not yet read
         raise PanoramaError(printable(f"the image can't be read: {error}")) from None
-    return panorama._replace(pose=overrides.pose or panorama.pose)
+    return panorama.corrected(overrides.pose)
 
 
 class _MemoryDecoder(VipsDecoder):

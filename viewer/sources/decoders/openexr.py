@@ -12,7 +12,7 @@ import OpenEXR
 
 from viewer.core.colour import Encoding, linear
 from viewer.core.pixels import Box
-from viewer.sources import caps
+from viewer.sources import limits
 from viewer.sources.metadata.declared import Declared
 
 _COLOURS = (("r", "g", "b"), ("red", "green", "blue"))
@@ -25,7 +25,7 @@ def read_openexr(file: BinaryIO, notes: list[str]) -> tuple[Any, Encoding | None
     with _quietly():
         for part in OpenEXR.File(file, header_only=True).parts:
             for window in ("dataWindow", "displayWindow"):
-                caps.check_size(_box(part.header[window])[2:], caps.MAX_HELD_PIXELS)
+                limits.check_size(_box(part.header[window])[2:], limits.MAX_HELD_PIXELS)
         file.seek(0)
         opened = OpenEXR.File(file, separate_channels=True)
     if not opened.parts:

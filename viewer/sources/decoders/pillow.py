@@ -8,11 +8,11 @@ from PIL import Image, ImageFile
 
 from viewer.core.errors import PanoramaError
 from viewer.core.pixels import Box, Pixels
-from viewer.sources import caps
+from viewer.sources import limits
 from viewer.sources.decoders.colour import ToSrgb
 from viewer.sources.decoders.decoder import CUT_SHORT, Decoder
-from viewer.sources.files import InputFile
-from viewer.sources.identify import Format
+from viewer.sources.files.identify import Format
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job
 from viewer.sources.metadata.containers import jpeg_xmp, png_blocks
 from viewer.sources.metadata.exif import read_exif
@@ -30,11 +30,11 @@ class PillowDecoder(Decoder):
         self._kind = kind
         self._decoded: Image.Image | None = None
         image = self._open()
-        caps.check_size(image.size, caps.MAX_STREAMED_PIXELS if kind is Format.JPEG else caps.MAX_HELD_PIXELS)
+        limits.check_size(image.size, limits.MAX_STREAMED_PIXELS if kind is Format.JPEG else limits.MAX_HELD_PIXELS)
         xmp, exif = image.info.get("xmp") or b"", image.info.get("exif")
         self.xmp = [xmp.encode() if isinstance(xmp, str) else xmp]
         if kind is Format.JPEG:
-            caps.check_plausible(image.size, file.length, caps.JPEG_PACKING)
+            limits.check_plausible(image.size, file.length, limits.JPEG_PACKING)
             self.xmp = jpeg_xmp(getattr(image, "applist", []))
         elif kind is Format.PNG:
             self.xmp, exif = png_blocks(file.reader())

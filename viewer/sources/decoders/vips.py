@@ -15,16 +15,17 @@ from viewer.core.colour import SRGB, Encoding, from_numbers, to_srgb
 from viewer.core.errors import PanoramaError
 from viewer.core.panorama import Light
 from viewer.core.pixels import Box, Pixels
-from viewer.sources import caps, linear
+from viewer.sources import limits
 from viewer.sources.decoders import libvips, light
 from viewer.sources.decoders.colour import BAD_PROFILE, ToSrgb
 from viewer.sources.decoders.decoder import CUT_SHORT, Decoder, PreviewPass
-from viewer.sources.files import InputFile, scratch_file, writing_scratch
-from viewer.sources.identify import Format
+from viewer.sources.files.identify import Format
+from viewer.sources.files.input_file import InputFile, scratch_file, writing_scratch
 from viewer.sources.job import Job
 from viewer.sources.metadata.containers import png_blocks, png_header
 from viewer.sources.metadata.exif import read_exif
 from viewer.sources.metadata.tiff_tags import read_tiff_tags
+from viewer.sources.pixels import linear
 
 Vips = Any
 Result = TypeVar("Result")
@@ -156,7 +157,7 @@ class VipsDecoder(Decoder):
         image = self._held
         if image is None:
             image = self._plain(self._load())
-            if math.prod(self.size) <= caps.STREAM_ABOVE:
+            if math.prod(self.size) <= limits.STREAM_ABOVE:
                 image = self._held = self._watched(image).copy_memory()
             elif self.exif.orientation > 2:
                 image = self._held = self._spilled(image)
@@ -229,9 +230,9 @@ class StreamDecoder(VipsDecoder):
                 image = self._load()
             except pyvips.Error as error:
                 raise PanoramaError(f"damaged or unsupported {kind} file ({libvips.reason(error)})") from None
-        caps.check_size((image.width, image.height), caps.MAX_STREAMED_PIXELS)
-        caps.check_plausible(
-            (image.width, image.height), file.length, caps.JPEG_PACKING if kind is Format.JPEG else 20_000
+        limits.check_size((image.width, image.height), limits.MAX_STREAMED_PIXELS)
+        limits.check_plausible(
+            (image.width, image.height), file.length, limits.JPEG_PACKING if kind is Format.JPEG else 20_000
         )
         xmp, exif, self._profile = (
             image.get(name) if image.get_typeof(name) else b"" for name in ("xmp-data", "exif-data", "icc-profile-data")
@@ -249,7 +250,7 @@ class StreamDecoder(VipsDecoder):
         if kind is Format.TIFF and image.get_typeof("orientation"):
             self.exif = self.exif._replace(orientation=image.get("orientation"))
         self._describe(image)
-        if math.prod(self.size) > caps.STREAM_ABOVE and self.exif.orientation <= 2:
+        if math.prod(self.size) > limits.STREAM_ABOVE and self.exif.orientation <= 2:
             self.preview_pass = PreviewPass.WASTED
 
     def _load(self) -> Vips:

@@ -1,12 +1,12 @@
 """Cube maps, and those laid out in one picture: crosses, strips and 3×2 sheets."""
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from viewer.core.layout import Layout, Mapping
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
 from viewer.core.tiles import FACES
-from viewer.core.value import Value
 from viewer.sources.layouts.clues import Arrangement, Clues, Reading, WrongShape, guessed, near
 
 if TYPE_CHECKING:
@@ -25,7 +25,8 @@ _ORDERS: dict[Size, tuple[str, ...]] = {
 }
 
 
-class Cube(Mapping, Value):
+@dataclass(frozen=True)
+class Cube(Mapping):
     name, label = "cube", "Cube map"
     turns: tuple[int, ...] = ()  # for each face, the quarter turns anticlockwise that would set it upright
 

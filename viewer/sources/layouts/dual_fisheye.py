@@ -1,5 +1,7 @@
 """Two fisheye circles side by side: a 360° camera's own picture, or else two eyes."""
 
+from dataclasses import replace
+
 from viewer.core.layout import Layout
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
@@ -57,14 +59,14 @@ def _stitched(clues: Clues, circles: tuple[Circle, Circle]) -> tuple[Rig, bool]:
     """And whether the overlap matched."""
     from viewer.sources.layouts.stitching.alignment import aligned
     from viewer.sources.layouts.stitching.brightness import evened
-    from viewer.sources.layouts.stitching.plane import Plane
+    from viewer.sources.layouts.stitching.sampler import Sampler
 
     aspect, camera = clues.size[0] / clues.size[1], clues.exif.camera.lower()
     usual = clues.declared.field or next((field for name, field in _FIELDS.items() if name in camera), _USUAL_FIELD)
-    plain, coarse, detail = Rig(aspect, circles, usual), Plane(clues.thumbnail(), aspect), clues.detail()
-    found = aligned(coarse, Plane(detail.reduce(max(1, round(detail.width / _FINE))), aspect), plain)
+    plain, coarse, detail = Rig(aspect, circles, usual), Sampler(clues.thumbnail(), aspect), clues.detail()
+    found = aligned(coarse, Sampler(detail.reduce(max(1, round(detail.width / _FINE))), aspect), plain)
     rig = evened(coarse, _upright(found or plain, clues))
-    return rig._replace(degrees=clues.overrides.haov or rig.degrees), found is not None
+    return replace(rig, degrees=clues.overrides.haov or rig.degrees), found is not None
 
 
 def _upright(rig: Rig, clues: Clues) -> Rig:
@@ -85,7 +87,7 @@ def _upright(rig: Rig, clues: Clues) -> Rig:
         right, up, ahead = ((left * y, -left * x, z) for x, y, z in axes)
         return right, up, ahead
 
-    return rig._replace(axes=(turned(rig.axes[0]), turned(rig.axes[1])))
+    return replace(rig, axes=(turned(rig.axes[0]), turned(rig.axes[1])))
 
 
 def _recognise(clues: Clues) -> Arrangement | None:

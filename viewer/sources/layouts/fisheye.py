@@ -1,21 +1,22 @@
 """One fisheye circle."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 from viewer.core.layout import Layout, Mapping
 from viewer.core.pose import Pose
 from viewer.core.projections import Size
-from viewer.core.value import Value
 from viewer.sources.layouts.clues import Arrangement, Clues, Reading, guessed
-from viewer.sources.layouts.lens import Circle, Frame, inscribed, surround
+from viewer.sources.layouts.lens import Circle, LensArea, inscribed, surround
 
 _AHEAD, _UP = Pose(), Pose(pitch=90.0)
 # A part of the camera's name, its field and its pose. The first that matches counts.
 _CAMERAS = (("sp360 4k", 235.0, _UP), ("sp360", 214.0, _UP), ("gopro fusion", 190.0, _AHEAD))
 
 
-class Fisheye(Mapping, Value):
+@dataclass(frozen=True)
+class Fisheye(Mapping):
     name, label = "fisheye", "One fisheye circle"
     aspect: float
     circle: Circle
@@ -55,7 +56,7 @@ def circle_of(clues: Clues) -> Circle | None:
         return None
     from viewer.sources.layouts.stitching.circles import find_circle
 
-    return find_circle(image, aspect, Frame(0.0, aspect), colour, enough=0.55)
+    return find_circle(image, aspect, LensArea(0.0, aspect), colour, enough=0.55)
 
 
 def _fits(size: Size) -> bool:
@@ -74,7 +75,7 @@ def _recognise(clues: Clues) -> Arrangement | None:
 def _assume(clues: Clues) -> Arrangement:
     aspect = clues.size[0] / clues.size[1]
     # With no surround, a square is filled to its sides, and an oblong to its corners.
-    whole = inscribed(Frame(0.0, aspect))
+    whole = inscribed(LensArea(0.0, aspect))
     if not 0.8 < aspect < 1.25 and surround(clues.thumbnail(), 1) is None:
         whole = whole._replace(radius=math.hypot(aspect, 1) / 2)
     return Arrangement(fisheye(clues, circle_of(clues) or whole))

@@ -13,7 +13,7 @@ AHEAD: Axes = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 BEHIND: Axes = ((-1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, -1.0))
 
 
-class Frame(NamedTuple):
+class LensArea(NamedTuple):
     """The columns of the picture that are one lens's."""
 
     left: float
@@ -25,7 +25,7 @@ class Circle(NamedTuple):
     y: float
     radius: float
 
-    def room(self, frame: Frame) -> float:
+    def room(self, frame: LensArea) -> float:
         """The radius of the largest circle about the centre that the frame doesn't cut."""
         return min(self.radius, self.x - frame.left, frame.right - self.x, self.y, 1 - self.y)
 
@@ -35,7 +35,7 @@ class Circle(NamedTuple):
         return self.x / aspect, self.y, scale / aspect, -scale
 
 
-def inscribed(frame: Frame) -> Circle:
+def inscribed(frame: LensArea) -> Circle:
     return Circle((frame.left + frame.right) / 2, 0.5, min(frame.right - frame.left, 1) / 2)
 
 

@@ -1,18 +1,19 @@
 """Two fisheye lenses back to back, as shaders/layouts/dual_fisheye.glsl draws them."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 from viewer.core.layout import Layout, Mapping
 from viewer.core.projections import Size, Vector
-from viewer.core.value import Value
-from viewer.sources.layouts.lens import AHEAD, BEHIND, Axes, Circle, Frame
+from viewer.sources.layouts.lens import AHEAD, BEHIND, Axes, Circle, LensArea
 
 HARMONICS = 4
 _BLEND = 1.5  # degrees each side of the seam. Any wider only shows more of a near thing twice
 
 
-class Rig(Mapping, Value):
+@dataclass(frozen=True)
+class Rig(Mapping):
     name, label = "dual-fisheye", "Two fisheye circles"
     aspect: float
     circles: tuple[Circle, Circle]
@@ -65,5 +66,5 @@ class Rig(Mapping, Value):
         return self.circles[0].radius * size[1] / math.radians(self.degrees / 2)
 
 
-def halves(aspect: float) -> tuple[Frame, Frame]:
-    return Frame(0.0, aspect / 2), Frame(aspect / 2, aspect)
+def halves(aspect: float) -> tuple[LensArea, LensArea]:
+    return LensArea(0.0, aspect / 2), LensArea(aspect / 2, aspect)

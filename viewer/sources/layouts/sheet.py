@@ -1,6 +1,7 @@
 """A cube that is drawn straight from one picture of its faces, as shaders/layouts/sheet.glsl does."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 from viewer.core.layout import Layout
@@ -11,6 +12,7 @@ from viewer.sources.layouts.cube import Cube
 Cell = tuple[float, float, float, float]  # left, top, width and height, as shares of the picture
 
 
+@dataclass(frozen=True)
 class Sheet(Cube):
     cells: tuple[Cell, ...] = ()  # in the order of FACES
     grid: Size = (3, 2)  # faces across and down
@@ -25,6 +27,7 @@ class Sheet(Cube):
         return max(size[0] / self.grid[0], size[1] / self.grid[1]) / 2
 
 
+@dataclass(frozen=True)
 class EquiAngular(Sheet):
     name, label = "eac", "Equi-angular cube"
     repeated: float = 0.0  # the share of each outer face that is there twice

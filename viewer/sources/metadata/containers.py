@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
 from viewer.core.projections import Size
-from viewer.sources.caps import MAX_METADATA_BYTES
+from viewer.sources.limits import MAX_METADATA_BYTES
 from viewer.sources.metadata.boxes import boxes
 
 _XMP = b"http://ns.adobe.com/xap/1.0/\0"

@@ -4,8 +4,8 @@ import re
 from typing import Any, NamedTuple
 
 from viewer.core.text import printable
+from viewer.sources.metadata.numerals import number
 from viewer.sources.metadata.origin import Origin, read_origin
-from viewer.sources.numerals import number
 
 _MAKE, _MODEL, _ORIENTATION, _DATE, _EXIF_IFD, _DATE_TAKEN, _FOCAL_35MM = 271, 272, 274, 306, 34665, 36867, 41989
 

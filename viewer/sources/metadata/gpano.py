@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from viewer.core.pose import Pose
 from viewer.core.view import ViewHint, clamp, wrap
-from viewer.sources.caps import MAX_METADATA_BYTES, MAX_NESTING
-from viewer.sources.numerals import number
+from viewer.sources.limits import MAX_METADATA_BYTES, MAX_NESTING
+from viewer.sources.metadata.numerals import number
 
 _NAMESPACE = "//ns.google.com/photos/1.0/panorama"
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from viewer.core.colour import Encoding, from_numbers
-from viewer.sources.files import InputFile
-from viewer.sources.metadata.boxes import Box
+from viewer.sources.files.input_file import InputFile
+from viewer.sources.metadata.boxes import IsoBox
 
 
 def read_heif_colour(source: InputFile) -> tuple[int, Encoding | None]:
     """The bits in a sample; and the encoding, unless it is sRGB's or an ICC profile gives it."""
     file, bits, encoding, profiled = source.reader(), 8, None, False
-    for box in _properties(file, Box(b"", 0, source.length)):
+    for box in _properties(file, IsoBox(b"", 0, source.length)):
         body = box.read(file) if box.kind in (b"colr", b"pixi") else b""
         if box.kind == b"pixi" and len(body) > 5:
             bits = body[5]
@@ -22,7 +22,7 @@ def read_heif_colour(source: InputFile) -> tuple[int, Encoding | None]:
     return bits, None if profiled and not (encoding and encoding.hdr) else encoding
 
 
-def _properties(file: BinaryIO, root: Box) -> Iterator[Box]:
+def _properties(file: BinaryIO, root: IsoBox) -> Iterator[IsoBox]:
     """Those of the main picture, and not of its thumbnail, alpha or gain map."""
     meta = root.find(file, b"meta")
     paths = ((b"pitm",), (b"iprp", b"ipco"), (b"iprp", b"ipma"))

@@ -3,7 +3,7 @@
 import re
 import struct
 
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.metadata.declared import Calibration
 
 _MAGIC = b"8db42d694ccc418790edff439fe026bf"

@@ -3,7 +3,7 @@
 import ctypes
 from ctypes import byref, c_size_t, c_void_p
 
-from viewer.sources.caps import MAX_METADATA_BYTES
+from viewer.sources.limits import MAX_METADATA_BYTES
 
 _COLOUR_ENCODING, _OF_THE_PIXELS = 0x100, 1
 

@@ -4,8 +4,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.caps import MAX_METADATA_BYTES
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
+from viewer.sources.limits import MAX_METADATA_BYTES
 
 
 def sidecars(path: Path) -> list[bytes]:

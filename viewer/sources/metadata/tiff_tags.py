@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 from PIL import Image
 
 from viewer.core.projections import Size
-from viewer.sources.caps import DEFLATE_PACKING
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
+from viewer.sources.limits import DEFLATE_PACKING
 
 _BITS, _COMPRESSION, _PHOTOMETRIC, _EXTRA = 258, 259, 262, 338
 _WIDTH, _HEIGHT, _XMP, _PROFILE = 256, 257, 700, 34675

@@ -9,9 +9,9 @@ from pathlib import Path
 from viewer.core.errors import PanoramaError
 from viewer.core.formats import EXTENSIONS
 from viewer.core.panorama import Item
-from viewer.sources.caps import MAX_CONFIG_BYTES
-from viewer.sources.files import InputFile
-from viewer.sources.identify import PAGES, SCRIPTS
+from viewer.sources.files.identify import PAGES, SCRIPTS
+from viewer.sources.files.input_file import InputFile
+from viewer.sources.limits import MAX_CONFIG_BYTES
 
 _MOST = 30  # more files of a kind than this are sidecars, not tours
 _INDEX = ("index.html", "index.htm")

@@ -8,7 +8,7 @@ from viewer.core.panorama import Overrides
 from viewer.core.tiles import FACES
 from viewer.core.tour import Across, Bounds, Field, HotSpot, Scene
 from viewer.core.view import ViewHint, clamp
-from viewer.sources.numerals import number
+from viewer.sources.metadata.numerals import number
 from viewer.sources.tours.krpano_spots import Spots
 from viewer.sources.tours.krpano_xml import Document, Element
 from viewer.sources.tours.labels import plain_text
@@ -16,13 +16,13 @@ from viewer.sources.tours.references import Address
 from viewer.sources.tours.tour import (
     COLUMN,
     ROW,
+    CubeStrip,
     Faces,
     Level,
     NoTour,
     Photo,
     Picture,
     Setting,
-    Strip,
     Tiles,
     Tour,
     count,
@@ -82,7 +82,7 @@ class Krpano(Tour):
         addresses = self._addresses(image, parts, 1)
         if source.tag == "cubestrip":
             order = source.get("striporder").lower()
-            return Strip(self._address(image, source), order if sorted(order) == sorted(FACES) else _ORDER)
+            return CubeStrip(self._address(image, source), order if sorted(order) == sorted(FACES) else _ORDER)
         if source.tag in _LAYOUTS:
             return Photo(self._address(image, source), _stated(image, source.tag))
         return Faces(tuple(addresses))

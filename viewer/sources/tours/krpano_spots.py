@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from viewer.core.text import printable
 from viewer.core.tour import HotSpot
-from viewer.sources.numerals import number
+from viewer.sources.metadata.numerals import number
 from viewer.sources.tours.krpano_xml import Element
 from viewer.sources.tours.labels import plain_text
 from viewer.sources.tours.tour import positive

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.caps import MAX_NESTING
+from viewer.sources.limits import MAX_NESTING
 from viewer.sources.tours.references import Address
 from viewer.sources.tours.site_files import SiteFiles
 

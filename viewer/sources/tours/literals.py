@@ -7,7 +7,7 @@ from enum import Enum, auto
 from typing import Any
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.caps import MAX_CONFIG_BYTES, MAX_NESTING
+from viewer.sources.limits import MAX_CONFIG_BYTES, MAX_NESTING
 from viewer.sources.tours.code import Code
 
 

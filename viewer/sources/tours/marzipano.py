@@ -9,7 +9,7 @@ from viewer.core.text import printable
 from viewer.core.tiles import FACES
 from viewer.core.tour import Across, Field, HotSpot, Scene
 from viewer.core.view import ViewHint
-from viewer.sources.numerals import number
+from viewer.sources.metadata.numerals import number
 from viewer.sources.tours.labels import plain_text
 from viewer.sources.tours.references import Address
 from viewer.sources.tours.tour import (

@@ -10,7 +10,7 @@ from viewer.core.text import printable
 from viewer.core.tiles import FACES
 from viewer.core.tour import Bounds, HotSpot, Scene
 from viewer.core.view import ViewHint, clamp
-from viewer.sources.numerals import number
+from viewer.sources.metadata.numerals import number
 from viewer.sources.tours.labels import plain_text
 from viewer.sources.tours.literals import COMPUTED
 from viewer.sources.tours.references import Address, is_absolute, under

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.files import InputFile
-from viewer.sources.identify import PAGES, SCRIPTS
+from viewer.sources.files.identify import PAGES, SCRIPTS
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.tours.embeds import OTHER_TOOL, Embeds, Found
 from viewer.sources.tours.krpano import Krpano
 from viewer.sources.tours.krpano_xml import read_document

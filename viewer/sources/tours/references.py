@@ -11,7 +11,7 @@ from unicodedata import normalize
 from urllib.parse import unquote, unquote_to_bytes
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.files import HeldFile
+from viewer.sources.files.input_file import HeldFile
 
 # "rooms\red.jpg" is good JSON, for a name with a carriage return in it.
 _UNESCAPED = str.maketrans({"\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t", "\v": "/v", "\\": "/"})

@@ -7,22 +7,23 @@ from pathlib import Path
 from viewer.core.errors import PanoramaError
 from viewer.core.layout import Layout
 from viewer.core.notes import Note
+from viewer.core.orientation import Orientation
 from viewer.core.panorama import Item, Overrides, Panorama
 from viewer.core.pose import Pose
 from viewer.core.tiles import Tile
-from viewer.sources.assemble import thumbnail
-from viewer.sources.cube_files import open_cube
 from viewer.sources.decoders.choose import open_decoder
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job, Want
 from viewer.sources.layouts.choose import arrange
 from viewer.sources.layouts.clues import Clues
 from viewer.sources.layouts.cube import Cube
-from viewer.sources.photo import photo_versions
+from viewer.sources.photos.cube_files import open_cube
+from viewer.sources.photos.single_file import photo_versions
+from viewer.sources.pixels.assemble import thumbnail
 from viewer.sources.tours.reading import read_site
 from viewer.sources.tours.references import Address, Finder
 from viewer.sources.tours.tile_files import LARGEST, TileFiles
-from viewer.sources.tours.tour import Faces, Level, Photo, Picture, Setting, Strip, Tiles, Tour
+from viewer.sources.tours.tour import CubeStrip, Faces, Level, Photo, Picture, Setting, Tiles, Tour
 
 
 def tour_versions(file: InputFile, scene: str | None, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:
@@ -83,7 +84,7 @@ def _all_addresses(tour: Tour) -> set[Address]:
 
 def _addresses(picture: Picture) -> list[Address]:
     match picture:
-        case Photo() | Strip():
+        case Photo() | CubeStrip():
             return [picture.address]
         case Faces():
             return [address for address in picture.addresses if address]
@@ -109,7 +110,9 @@ def _placed(panorama: Panorama, setting: Setting) -> Panorama:
     heading = panorama.heading if setting.north is None else setting.north % 360
     return panorama._replace(
         opening=setting.opening,
-        pose=Pose(tagged.pitch if pitch is None else pitch, tagged.roll if roll is None else roll, True),
+        orientation=Orientation(
+            Pose(tagged.pitch if pitch is None else pitch, tagged.roll if roll is None else roll, True)
+        ),
         heading=0.0 if heading is None and setting.compass else heading,
     )
 
@@ -124,7 +127,7 @@ class _Opener:
                 yield from self._photo(picture, self._finder.locate(picture.address, notes))
             case Faces():
                 yield open_cube(self._faces(picture, notes), self._job, self._want, picture.background)
-            case Strip():
+            case CubeStrip():
                 yield self._tiles(self._strip(picture))
             case Tiles():
                 yield self._tiles(picture)
@@ -156,7 +159,7 @@ class _Opener:
         notes += errors + guesses[:1]
         return paths
 
-    def _strip(self, strip: Strip) -> Tiles:
+    def _strip(self, strip: CubeStrip) -> Tiles:
         try:
             with InputFile(self._finder.locate(strip.address)) as file:
                 side, length = sorted(open_decoder(file, self._job).size)

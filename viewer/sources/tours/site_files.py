@@ -9,8 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.caps import MAX_CONFIG_BYTES
-from viewer.sources.files import InputFile, stamp
+from viewer.sources.files.input_file import InputFile, stamp
+from viewer.sources.limits import MAX_CONFIG_BYTES
 from viewer.sources.tours.references import Address, Finder
 
 _MOST_BYTES = 4 * MAX_CONFIG_BYTES

@@ -13,11 +13,11 @@ from viewer.core.errors import PanoramaError
 from viewer.core.pixels import Box, Pixels
 from viewer.core.projections import Size
 from viewer.core.tiles import FACES, TILE, Pyramid, Tile
-from viewer.sources.assemble import as_image
 from viewer.sources.decoders.choose import open_decoder
 from viewer.sources.decoders.decoder import CUT_SHORT
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job
+from viewer.sources.pixels.assemble import as_image
 from viewer.sources.tours.references import Finder, check_local, places
 from viewer.sources.tours.tour import COLUMN, ROW, Level, Tiles
 

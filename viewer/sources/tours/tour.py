@@ -11,8 +11,8 @@ from viewer.core.panorama import Overrides
 from viewer.core.projections import Size, Vector
 from viewer.core.tour import HotSpot, Scene
 from viewer.core.view import ViewHint
-from viewer.sources.caps import MAX_SIDE
-from viewer.sources.numerals import number
+from viewer.sources.limits import MAX_SIDE
+from viewer.sources.metadata.numerals import number
 from viewer.sources.tours.references import Address
 
 # In a tile's address these stand for its place; as many in a row as the number has digits at least.
@@ -34,7 +34,7 @@ class Faces(NamedTuple):
     background: Vector = (0.0, 0.0, 0.0)
 
 
-class Strip(NamedTuple):
+class CubeStrip(NamedTuple):
     """Six faces in one file, in a row or a column."""
 
     address: Address
@@ -55,7 +55,7 @@ class Tiles(NamedTuple):
     background: Vector = (0.0, 0.0, 0.0)
 
 
-Picture = Photo | Faces | Strip | Tiles
+Picture = Photo | Faces | CubeStrip | Tiles
 
 
 class Setting(NamedTuple):

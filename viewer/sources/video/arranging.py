@@ -10,14 +10,14 @@ from viewer.sources.layouts.equirectangular import SPHERE
 from viewer.sources.layouts.rectangle import Rectangle
 from viewer.sources.layouts.sheet import Sheet
 from viewer.sources.video.names import name_hints
-from viewer.sources.video.tags import Tags
+from viewer.sources.video.tags import VideoTags
 
 
-def arrange_video(clues: Clues, tags: Tags, stem: str) -> Arrangement:
+def arrange_video(clues: Clues, tags: VideoTags, stem: str) -> Arrangement:
     """It has one box, as the faces of a cube are read where they lie."""
-    hints = Tags() if tags.layout else name_hints(stem)
+    hints = VideoTags() if tags.layout else name_hints(stem)
     found = _in_spite_of(hints, clues) if not (hints.eyes or tags.eyes) else None
-    hints = Tags() if found else hints
+    hints = VideoTags() if found else hints
     found = found or _arrange(
         clues, hints._replace(eyes=tags.eyes or hints.eyes) if hints.layout or hints.eyes else tags
     )
@@ -35,7 +35,7 @@ def arrange_video(clues: Clues, tags: Tags, stem: str) -> Arrangement:
     return Arrangement(layout, notes, boxes)
 
 
-def _in_spite_of(hints: Tags, clues: Clues) -> Arrangement | None:
+def _in_spite_of(hints: VideoTags, clues: Clues) -> Arrangement | None:
     """A name's "fisheye" may mean one circle or two, and cameras put "360" in the names of their fisheye files."""
     if hints.layout not in (SPHERE, "fisheye"):
         return None
@@ -45,7 +45,7 @@ def _in_spite_of(hints: Tags, clues: Clues) -> Arrangement | None:
     return guess if guess.layout.whole or not isinstance(guess.layout.mapping, Rectangle) else None
 
 
-def _arrange(clues: Clues, tags: Tags) -> Arrangement:
+def _arrange(clues: Clues, tags: VideoTags) -> Arrangement:
     eyes, wanted = tags.eyes, clues.overrides.layout
     if isinstance(tags.layout, Layout):
         layout = tags.layout._replace(eyes=eyes)

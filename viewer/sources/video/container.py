@@ -8,8 +8,8 @@ import av
 from av.container import InputContainer
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.files import InputFile
-from viewer.sources.identify import video_container
+from viewer.sources.files.identify import video_container
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.video import mp4
 
 MAX_PIXELS = 16384 * 8192

@@ -1,19 +1,19 @@
 """How long a video is. A file's own word is taken unless it has none, or the file is cut short."""
 
-from viewer.sources.files import InputFile
-from viewer.sources.identify import video_container
+from viewer.sources.files.identify import video_container
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.video import mp4
 from viewer.sources.video.container import open_container, packets
-from viewer.sources.video.reel import Reel
+from viewer.sources.video.reader import VideoReader
 from viewer.sources.video.track import Track
 
 _SEGMENT = b"\x18\x53\x80\x67"
 
 
-def measure(reel: Reel) -> tuple[float, list[str]]:
+def measure(reader: VideoReader) -> tuple[float, list[str]]:
     """Seconds from the first frame to the end of the last, and notes."""
     lengths, flaws = [], []
-    for file, track in zip(reel.files * 2, reel.tracks, strict=False):
+    for file, track in zip(reader.files * 2, reader.tracks, strict=False):
         stated, cut = _stated(track), _is_cut_short(file)
         promised = stated > 0 and video_container(file.head) != "mpegts"  # whose length FFmpeg finds from its end
         length = _found(file, track) if stated <= 0 or (cut and promised) else stated

@@ -2,8 +2,8 @@
 
 from typing import BinaryIO
 
-from viewer.sources.files import InputFile
-from viewer.sources.metadata.boxes import Box
+from viewer.sources.files.input_file import InputFile
+from viewer.sources.metadata.boxes import IsoBox
 
 _SPHERICAL_V1 = bytes.fromhex("ffcc8263f8554a938814587a02521fdd")
 _SOUND_FIELDS = {0: 28, 1: 44, 2: 64}  # the bytes before a sound description's boxes, by its version
@@ -40,10 +40,10 @@ def ambisonic_channels(file: InputFile, stream: int) -> tuple[int, ...]:
     return ()
 
 
-def _whole(file: InputFile) -> Box:
-    return Box(b"", 0, file.length)
+def _whole(file: InputFile) -> IsoBox:
+    return IsoBox(b"", 0, file.length)
 
 
-def _tracks(file: InputFile, reader: BinaryIO) -> list[Box]:
+def _tracks(file: InputFile, reader: BinaryIO) -> list[IsoBox]:
     movie = _whole(file).find(reader, b"moov")
     return [box for box in movie.children(reader) if box.kind == b"trak"] if movie else []

@@ -6,13 +6,13 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from viewer.core.notes import Note
+from viewer.core.orientation import Orientation
 from viewer.core.panorama import Item, Light, Overrides, Panorama
 from viewer.core.pixels import Box
-from viewer.core.pose import Pose
 from viewer.core.projections import Size
 from viewer.core.video import Clip, Framing
 from viewer.core.view import ViewHint
-from viewer.sources.identify import video_container
+from viewer.sources.files.identify import video_container
 from viewer.sources.job import Job, Want
 from viewer.sources.layouts.choose import arrange_or_guess
 from viewer.sources.layouts.clues import Clues
@@ -21,9 +21,9 @@ from viewer.sources.metadata.insta360 import read_calibration
 from viewer.sources.video import mp4
 from viewer.sources.video.arranging import arrange_video
 from viewer.sources.video.length import measure
+from viewer.sources.video.reader import DAMAGED, Moment, VideoReader
 from viewer.sources.video.recording import read_recording
-from viewer.sources.video.reel import DAMAGED, Moment, Reel
-from viewer.sources.video.tags import Tags, read_tags, read_turn
+from viewer.sources.video.tags import VideoTags, read_tags, read_turn
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -33,15 +33,15 @@ _CONTRAST = 12  # levels; less is a blank frame, or one early in a fade
 
 
 def open_video(item: Item, overrides: Overrides, job: Job, want: Want) -> Panorama:
-    with closing(Reel(item)) as reel:
-        first = reel.first
+    with closing(VideoReader(item)) as reader:
+        first = reader.first
         job.check()
-        framing, tags = _whole(reel, first), _tags(reel, first)
-        duration, flaws = measure(reel)
-        shape = _shape(framing, reel.track.stream)
-        preview = cache(lambda: _telling_picture(reel, first, framing, duration, job))
+        framing, tags = _whole(reader, first), _tags(reader, first)
+        duration, flaws = measure(reader)
+        shape = _shape(framing, reader.track.stream)
+        preview = cache(lambda: _telling_picture(reader, first, framing, duration, job))
         small = cache(lambda: _resized(preview(), shape, 512))
-        declared = Declared(split=framing.grid == (1, 2), calibration=read_calibration(reel.files[0]))
+        declared = Declared(split=framing.grid == (1, 2), calibration=read_calibration(reader.files[0]))
         clues = Clues(shape, small, overrides=overrides, declared=declared, name=item.path.name)
         clues = clues._replace(preview=cache(lambda: _resized(preview(), shape, 2048)))
         arranger = partial(arrange_video, tags=tags, stem=item.path.stem)
@@ -55,15 +55,15 @@ def open_video(item: Item, overrides: Overrides, job: Job, want: Want) -> Panora
         if want is not Want.FACTS:
             job.check()
             if overrides.time:
-                moment = reel.at(min(overrides.time, 2 * duration + 1), job.check) or first
-                if overrides.time > max(duration, reel.track.end) + 0.001:
+                moment = reader.at(min(overrides.time, 2 * duration + 1), job.check) or first
+                if overrides.time > max(duration, reader.track.end) + 0.001:
                     flaws.append(f"it is only {duration:.2f} s long; showing its last frame")
             framing = framing._replace(shrink=math.ceil(max(box[2:]) / job.texture_limit()))
             if framing.shrink > 1:
                 flaws.append(f"it is too large for this graphics driver, and is shown at 1/{framing.shrink} size")
-        frame = reel.frame(moment, framing)
-        flaws += [DAMAGED] * (reel.damaged and not flaws)
-        container = reel.track.stream.container
+        frame = reader.frame(moment, framing)
+        flaws += [DAMAGED] * (reader.damaged and not flaws)
+        container = reader.track.stream.container
         sound, recording = bool(container.streams.audio), read_recording(container.metadata)
         return Panorama(
             item,
@@ -71,7 +71,7 @@ def open_video(item: Item, overrides: Overrides, job: Job, want: Want) -> Panora
             frame.size,
             layout,
             None if want is Want.FACTS else frame,
-            pose=Pose() if layout.flat else layout.mapping.pose if tags.pose.level else tags.pose,
+            orientation=Orientation(layout.mapping.pose if layout.flat or tags.pose.level else tags.pose),
             heading=tags.heading,
             opening=ViewHint() if layout.flat else tags.opening,
             light=Light(hdr=frame.colour.encoding.hdr),
@@ -81,28 +81,28 @@ def open_video(item: Item, overrides: Overrides, job: Job, want: Want) -> Panora
             notes=(*map(Note, (*tags.flaws, *flaws)), *notes),
             clip=Clip(
                 duration,
-                1 / reel.track.interval,
+                1 / reader.track.interval,
                 frame.time,
                 sound,
                 framing,
-                tuple(each.origin for each in reel.tracks),
+                tuple(each.origin for each in reader.tracks),
             ),
         )
 
 
-def _whole(reel: Reel, first: Moment) -> Framing:
+def _whole(reader: VideoReader, first: Moment) -> Framing:
     """Two circles go side by side, and two rows of faces one above the other."""
     picture = first[0].picture
     turn = read_turn(picture)
     width, height = turn.size((picture.width, picture.height))
     grid = (1, 1) if len(first) == 1 else (1, 2) if width > 2 * height else (2, 1)
-    return Framing(reel.streams, (width, height), grid, turn, Box(0, 0, width * grid[0], height * grid[1]))
+    return Framing(reader.streams, (width, height), grid, turn, Box(0, 0, width * grid[0], height * grid[1]))
 
 
-def _tags(reel: Reel, first: Moment) -> Tags:
-    file = reel.files[0]
+def _tags(reader: VideoReader, first: Moment) -> VideoTags:
+    file = reader.files[0]
     if len(first) == 2:
-        return Tags("eac" if first[0].picture.width > 2 * first[0].picture.height else "dual-fisheye")
+        return VideoTags("eac" if first[0].picture.width > 2 * first[0].picture.height else "dual-fisheye")
     return read_tags(first[0].picture, mp4.spherical_xml(file) if video_container(file.head) == "mov" else b"")
 
 
@@ -115,7 +115,7 @@ def _shape(framing: Framing, stream: Any) -> Size:
     return framing.turn.size((round(width * max(aspect, 1)), round(height / min(aspect, 1))))
 
 
-def _telling_picture(reel: Reel, first: Moment, framing: Framing, duration: float, job: Job) -> "Image":
+def _telling_picture(reader: VideoReader, first: Moment, framing: Framing, duration: float, job: Job) -> "Image":
     """Which it is doesn't depend on the time asked for, so neither does the layout."""
     from PIL import ImageStat
     from PIL.Image import Resampling
@@ -125,12 +125,12 @@ def _telling_picture(reel: Reel, first: Moment, framing: Framing, duration: floa
     def contrast(image: "Image") -> float:
         return max(ImageStat.Stat(image.resize((64, 32), Resampling.NEAREST)).stddev)
 
-    best = thumbnail(reel.frame(first, framing), 2048)
+    best = thumbnail(reader.frame(first, framing), 2048)
     for share in _LOOKS:
         if contrast(best) >= _CONTRAST:
             break
-        if moment := reel.at(share * duration, job.check):
-            best = max(best, thumbnail(reel.frame(moment, framing), 2048), key=contrast)
+        if moment := reader.at(share * duration, job.check):
+            best = max(best, thumbnail(reader.frame(moment, framing), 2048), key=contrast)
     return best
 
 

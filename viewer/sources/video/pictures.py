@@ -10,7 +10,7 @@ from viewer.core.errors import PanoramaError
 from viewer.core.panorama import Item
 from viewer.core.video import Clip, Frame
 from viewer.core.view import clamp
-from viewer.sources.video.reel import DAMAGED, Reel
+from viewer.sources.video.reader import DAMAGED, VideoReader
 from viewer.sources.video.transport import State, Transport
 
 _FEWEST, _MOST, _BYTES = 2, 7, 80 << 20  # decoded ahead, to last while a large key frame is
@@ -73,9 +73,9 @@ class Pictures:
 
     def run(self) -> None:
         try:
-            with closing(Reel(self._item, self._clip)) as reel:
-                self._slack = reel.track.slack
-                while self._decode(reel):
+            with closing(VideoReader(self._item, self._clip)) as reader:
+                self._slack = reader.track.slack
+                while self._decode(reader):
                     pass
         except Exception as error:  # decoders fail in ways that no list could hold
             self._say(f"it can't be played: {error if isinstance(error, PanoramaError) else repr(error)}")
@@ -103,23 +103,23 @@ class Pictures:
         """When a frame that is taken now will be seen."""
         return self._transport.time + self._ahead * self._running
 
-    def _decode(self, reel: Reel) -> bool:
+    def _decode(self, reader: VideoReader) -> bool:
         """Wait until there is a frame to decode, and decode it. False once closed."""
         transport, frames = self._transport, self._frames
         with transport.changed:
-            seek = self._wait(reel)
+            seek = self._wait(reader)
             due, scrubbing = self._now, transport.scrubbing
             hurry = self._running and len(frames) <= (self._room + 2) // 3
         if self.closed:
             return False
         if seek:
-            reel.seek(due)
+            reader.seek(due)
         # While scrubbing, the key frame is shown without waiting for anything after it.
-        moment = reel.next(-math.inf if seek else due, hurry and not seek)
-        frame = moment and reel.frame(moment, self._clip.framing)
-        for file in reel.files:
+        moment = reader.next(-math.inf if seek else due, hurry and not seek)
+        frame = moment and reader.frame(moment, self._clip.framing)
+        for file in reader.files:
             file.check()
-        if reel.damaged:
+        if reader.damaged:
             self._say(DAMAGED)
         with transport.changed:
             self._finished = not frame
@@ -136,14 +136,16 @@ class Pictures:
         """A picture that jumped back to the key frame at each move of the mouse would only flicker."""
         return perf_counter() - self._shown_at > 0.05 and abs(frame.time - due) < abs(self.shown - due)
 
-    def _wait(self, reel: Reel) -> bool:
+    def _wait(self, reader: VideoReader) -> bool:
         """Returns whether to seek first."""
         transport, frames = self._transport, self._frames
         while not self.closed:
             now = self._now
             if self._take != transport.take:
                 self._take, self._exact = transport.take, False
-                if not (frames and max(frames[0].time, reel.whole_from) - self._slack <= now < frames[-1].time + _NEAR):
+                if not (
+                    frames and max(frames[0].time, reader.whole_from) - self._slack <= now < frames[-1].time + _NEAR
+                ):
                     frames.clear()
                     self._finished = False
                     return True
@@ -153,13 +155,13 @@ class Pictures:
                 if self._take == self._stepped and frames:
                     transport.snap(frames[0].time)
                 self._wake()
-            if self._exact and self._leads and self._lead(transport.time, reel.track.end):
+            if self._exact and self._leads and self._lead(transport.time, reader.track.end):
                 continue
             if not self._finished and len(frames) <= (self._room if transport.playing else 1):
                 return False
             # Frames go by whether or not anybody takes them: the window may be slow, or hidden.
             waits = [frames[1].time - now] if len(frames) > 1 else []
-            waits += [self._end(reel.track.end) - transport.time] * (self._leads and self._finished)
+            waits += [self._end(reader.track.end) - transport.time] * (self._leads and self._finished)
             transport.changed.wait(clamp(min(waits), 0.001, 60) if waits and self._running else None)
         return False
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from viewer.core.errors import PanoramaError
 from viewer.core.video import Clip
 from viewer.core.view import View
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.video.device import DeviceClock, open_device
 from viewer.sources.video.transport import State, Transport
 
@@ -51,7 +51,7 @@ class Sound:
             from viewer.sources.video.soundtrack import Soundtrack
 
             file = stack.enter_context(InputFile(self._path))
-            return stack.enter_context(closing(Soundtrack(file, self._clip.origins[0])))
+            return stack.enter_context(closing(Soundtrack(file, self._clip)))
         except Exception as error:
             self._say(f"its sound can't be played ({error if isinstance(error, PanoramaError) else repr(error)})")
             return None

@@ -8,8 +8,9 @@ import av
 import numpy as np
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.files import InputFile
-from viewer.sources.identify import video_container
+from viewer.core.video import Clip
+from viewer.sources.files.identify import video_container
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.video import mp4
 from viewer.sources.video.container import open_container, packets
 
@@ -23,9 +24,8 @@ class Chunk(NamedTuple):
 
 
 class Soundtrack:
-    def __init__(self, file: InputFile, origin: float) -> None:
-        """`origin` is the first picture's time, as the file counts."""
-        self._file, self._origin, self.damaged = file, origin, False
+    def __init__(self, file: InputFile, clip: Clip) -> None:
+        self._file, self._origin, self.damaged = file, clip.origins[0], False
         self._container = open_container(file)
         usable = [each for each in self._container.streams.audio if each.codec_context and each.sample_rate]
         if not usable:

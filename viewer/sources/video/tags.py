@@ -18,7 +18,7 @@ HALF_SPHERE = SPHERE._replace(haov=180.0)
 _SPHERICAL = struct.Struct("=I3i5I")  # FFmpeg's AVSphericalMapping
 
 
-class Tags(NamedTuple):
+class VideoTags(NamedTuple):
     layout: Layout | str = ""  # of one eye: all of it, or only its name as --layout spells it
     eyes: Eyes | None = None
     padding: int = 0  # pixels round a cube's faces
@@ -29,9 +29,9 @@ class Tags(NamedTuple):
     flaws: tuple[str, ...] = ()
 
 
-def read_tags(picture: Any, xml: bytes) -> Tags:
+def read_tags(picture: Any, xml: bytes) -> VideoTags:
     """From the first picture, to which FFmpeg attaches all but V1's tags, and from those. V2 beats V1."""
-    tags = _version_1(xml) if xml else Tags()
+    tags = _version_1(xml) if xml else VideoTags()
     if stereo := _side_data(picture, "STEREO3D"):
         tags = tags._replace(eyes={1: SIDE_BY_SIDE, 2: TOP_BOTTOM}.get(struct.unpack_from("=i", stereo)[0]))
     if len(spherical := _side_data(picture, "SPHERICAL")) < _SPHERICAL.size:
@@ -59,24 +59,26 @@ def _side_data(picture: Any, name: str) -> bytes:
     return b"" if data is None else bytes(data)
 
 
-def _is_from_version_1(angles: list[int], tags: Tags) -> bool:
+def _is_from_version_1(angles: list[int], tags: VideoTags) -> bool:
     """FFmpeg reports V1 as a whole sphere too, and gives its opening view as the pose."""
     opening = tags.opening.yaw, tags.opening.pitch, tags.opening.roll
     return all(not angle or given is not None for angle, given in zip(angles, opening, strict=True))
 
 
-def _version_1(xml: bytes) -> Tags:
+def _version_1(xml: bytes) -> VideoTags:
     """Its names are GPano's."""
     gpano, flaws = read_gpano([xml.replace(b"/videos/1.0/spherical", b"/photos/1.0/panorama")])
     if flaws:
-        return Tags(flaws=("its spherical tags are damaged, and were ignored",))
+        return VideoTags(flaws=("its spherical tags are damaged, and were ignored",))
     if re.search(rb":Spherical>\s*false", xml, re.IGNORECASE):
-        return Tags()
+        return VideoTags()
     mode = re.search(rb"StereoMode>\s*(top-bottom|left-right)", xml, re.IGNORECASE)
     eyes = None if mode is None else TOP_BOTTOM if mode[1].lower() == b"top-bottom" else SIDE_BY_SIDE
     layout = _cropped(gpano)
     flawed = () if layout else ("its tagged crop makes no sense, and was ignored",)
-    return Tags(layout or SPHERE, eyes, pose=gpano.pose, heading=gpano.heading, opening=gpano.opening, flaws=flawed)
+    return VideoTags(
+        layout or SPHERE, eyes, pose=gpano.pose, heading=gpano.heading, opening=gpano.opening, flaws=flawed
+    )
 
 
 def _cropped(tags: GPano) -> Layout | None:

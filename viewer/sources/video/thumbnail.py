@@ -42,6 +42,6 @@ def _as_srgb(image: Image.Image, encoding: Encoding) -> Image.Image:
 
     from viewer.core.panorama import Light
     from viewer.sources.decoders.light import decoded
-    from viewer.sources.linear import displayed, half_floats
+    from viewer.sources.pixels.linear import displayed, half_floats
 
     return displayed(half_floats(decoded(np.asarray(image), encoding), 0), Light(), max(image.size))

@@ -12,7 +12,7 @@ import av
 from av.codec.hwaccel import HWAccel, hwdevices_available
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.video.container import MAX_PIXELS, open_container, packets
 from viewer.sources.video.frames import colour_numbers
 

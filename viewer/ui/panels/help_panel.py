@@ -6,7 +6,7 @@ from PIL import Image
 
 from viewer.core.pixels import Box
 from viewer.core.sprite import Bitmap
-from viewer.ui.actions import Desk, Panel
+from viewer.ui.actions import Desktop, Panel
 from viewer.ui.bindings import GROUPS, key_label
 from viewer.ui.panels import paint, toolbar
 from viewer.ui.panels.canvas import MARGIN, Canvas
@@ -33,7 +33,7 @@ def draw_help(canvas: Canvas, scroll: float) -> float:
     canvas.target(box, wheel=Panel.HELP)
     canvas.target(Box(box.x + width - head, box.y, head, head), Panel.HELP)
     if link.y + link.height <= top + shown:
-        action = Desk.UNINSTALL if canvas.status.installed else Desk.INSTALL
+        action = Desktop.UNINSTALL if canvas.status.installed else Desktop.INSTALL
         canvas.target(link._replace(x=box.x + link.x, y=box.y + head + link.y - top), action, wheel=Panel.HELP)
     return scroll
 

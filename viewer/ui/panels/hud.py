@@ -9,7 +9,7 @@ from viewer.ui.panels.info_panel import WIDTH, draw_info
 from viewer.ui.panels.markers import HotSpots, draw_guides
 from viewer.ui.panels.menu import draw_menu
 from viewer.ui.panels.messages import draw_captions, draw_invitation, draw_notes
-from viewer.ui.panels.strip import Strip
+from viewer.ui.panels.strip import ThumbnailStrip
 from viewer.ui.panels.timeline import draw_timeline
 from viewer.ui.panels.toolbar import draw_toolbar, timeline_box, toolbar_box
 from viewer.ui.status import Panels, Side, Status
@@ -20,7 +20,7 @@ LINGER_SECONDS = 2.2
 class Hud:
     def __init__(self, panels: Panels) -> None:
         self._panels = panels
-        self.strip = Strip()
+        self.strip = ThumbnailStrip()
         self._spots: HotSpots | None = None
         self.resting = False  # whether the toolbar has faded
         self._visible_until: float | None = None

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from PIL import Image, ImageDraw
 
-from viewer.ui.actions import Action, Browse, Desk, Look, Menu, Panel
+from viewer.ui.actions import Action, Browse, Desktop, Look, Menu, Panel
 from viewer.ui.panels.paint import SMOOTH, Colour, tinted
 
 Stroke = list[tuple[float, float]]
@@ -48,7 +48,7 @@ def _corners(tip: float, elbow: float) -> list[Stroke]:
 _LENS = [_arc(10.5, 10.5, 6.5), _path(15.4, 15.4, 20, 20), _path(7.8, 10.5, 13.2, 10.5)]
 _SPEAKER = _path(3, 9.5, 7, 9.5, 11.5, 5.5, 11.5, 18.5, 7, 14.5, 3, 14.5, 3, 9.5)
 _ICONS: dict[Action | Sign, list[Stroke]] = {
-    Desk.OPEN: [_path(3, 18.5, 3, 5, 9, 5, 11, 7.5, 19, 7.5, 19, 11), _path(3, 19, 6, 11, 22, 11, 19, 19, 3, 19)],
+    Desktop.OPEN: [_path(3, 18.5, 3, 5, 9, 5, 11, 7.5, 19, 7.5, 19, 11), _path(3, 19, 6, 11, 22, 11, 19, 19, 3, 19)],
     Browse.PREVIOUS: [_path(15, 5.5, 8.5, 12, 15, 18.5)],
     Browse.NEXT: [_path(9, 5.5, 15.5, 12, 9, 18.5)],
     Panel.THUMBNAILS: [
@@ -79,7 +79,7 @@ _ICONS: dict[Action | Sign, list[Stroke]] = {
         _path(4.5, 16, 4.5, 20, 19.5, 20, 19.5, 16),
     ],
     Panel.INFO: [_arc(12, 12, 9), _path(12, 11.2, 12, 16.4), _arc(12, 7.8, 0.25)],
-    Desk.FULLSCREEN: _corners(3, 7.5),
+    Desktop.FULLSCREEN: _corners(3, 7.5),
     Sign.WINDOWED: _corners(8, 3.5),
     Panel.HELP: [_arc(12, 12, 9), [*_arc(12, 9.7, 2.7, 190, 410), (12, 13.2)], _arc(12, 16.6, 0.25)],
     Browse.BACK: [_path(10.5, 6, 4.5, 12, 10.5, 18), _path(4.5, 12, 19.5, 12)],

@@ -12,7 +12,7 @@ from viewer.ui.actions import (
     Browse,
     Compare,
     Correct,
-    Desk,
+    Desktop,
     Focus,
     Gesture,
     Look,
@@ -31,7 +31,7 @@ _LISTED: dict[Menu, tuple[Action, ...]] = {
     Menu.VIEW: (Look.PROJECTION, Look.PLANET, Look.ROTATE, Look.HOME, Browse.SLIDESHOW, Browse.KEEP_VIEW),
     Menu.COMPARE: (Compare.HALVES, Compare.DIVIDER, Gesture.ALIGNING),
     Menu.CORRECT: (Correct.STRAIGHTEN, Gesture.LEVELLING, Correct.BRIGHTER, Correct.DARKER, Correct.FORGET),
-    Menu.KEEP: (Desk.SAVE, Desk.SAVE_SPHERE, Desk.COPY),
+    Menu.KEEP: (Desktop.SAVE, Desktop.SAVE_SPHERE, Desktop.COPY),
 }
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from viewer.core.notes import NoteKind
 from viewer.core.sprite import Bitmap
 from viewer.core.text import printable
-from viewer.ui.actions import Desk
+from viewer.ui.actions import Desktop
 from viewer.ui.bindings import key_label
 from viewer.ui.panels import compass, paint, toolbar
 from viewer.ui.panels.canvas import MARGIN, Canvas
@@ -67,10 +67,10 @@ def draw_invitation(canvas: Canvas) -> None:
     card = _card(status.failure, width, canvas.scale)
     bottom = toolbar.toolbar_box(canvas).y - canvas.px(44)
     y = max(0, (bottom - card.size[1]) // 2 if status.failure else bottom - card.size[1])
-    canvas.target(canvas.put_centred(card, canvas.width / 2, y), Desk.OPEN)
+    canvas.target(canvas.put_centred(card, canvas.width / 2, y), Desktop.OPEN)
     if status.sample and not status.installed and canvas.height > canvas.px(260):
         offer = paint.label(((INSTALL, paint.ACCENT),), canvas.width, canvas.scale)
-        canvas.target(canvas.put(offer, canvas.px(MARGIN), canvas.px(MARGIN)), Desk.INSTALL)
+        canvas.target(canvas.put(offer, canvas.px(MARGIN), canvas.px(MARGIN)), Desktop.INSTALL)
 
 
 @lru_cache(maxsize=4)

@@ -18,7 +18,7 @@ from viewer.ui.status import Thumbnail
 _WIDTH, _HEIGHT, _GAP = 132, 66, 8
 
 
-class Strip:
+class ThumbnailStrip:
     def __init__(self) -> None:
         self.visible: list[Item] = []
         self._painted: dict[tuple[Item, float, int], Bitmap] = {}

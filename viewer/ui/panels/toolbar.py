@@ -7,7 +7,7 @@ from PIL import Image
 
 from viewer.core.pixels import Box
 from viewer.core.sprite import Bitmap
-from viewer.ui.actions import Action, Browse, Compare, Desk, Gesture, Look, Menu, Panel, Play
+from viewer.ui.actions import Action, Browse, Compare, Desktop, Gesture, Look, Menu, Panel, Play
 from viewer.ui.bindings import BY_ACTION, key_label
 from viewer.ui.panels import paint
 from viewer.ui.panels.canvas import MARGIN, Canvas
@@ -18,12 +18,12 @@ _BUTTON, _PAD, _GAP = 38, 4, 9
 _TIMELINE, _WIDEST_TIMELINE = 38, 860
 _STEPPING = (Browse.PREVIOUS, Browse.NEXT, Panel.THUMBNAILS)
 _GROUPS: tuple[tuple[Action, ...], ...] = (
-    (Desk.OPEN,),
+    (Desktop.OPEN,),
     (Browse.BACK,),
     _STEPPING,
     (Look.ZOOM_OUT, Look.ZOOM_IN, Menu.VIEW),
     (Menu.LAYOUT, Menu.CORRECT, Menu.COMPARE),
-    (Menu.KEEP, Panel.INFO, Desk.FULLSCREEN, Panel.HELP),
+    (Menu.KEEP, Panel.INFO, Desktop.FULLSCREEN, Panel.HELP),
 )
 _FIRST_TO_GO: tuple[Action, ...] = (
     Look.ZOOM_OUT,
@@ -108,7 +108,7 @@ def _buttons(canvas: Canvas) -> tuple[_Button, ...]:
             for index, action in enumerate(action for action in group if action not in gone):
                 divided = bool(buttons) and index == 0
                 x += _GAP * divided
-                picture = Sign.WINDOWED if action is Desk.FULLSCREEN and status.fullscreen else action
+                picture = Sign.WINDOWED if action is Desktop.FULLSCREEN and status.fullscreen else action
                 lit = status.lit & _LIGHTS.get(action, {action})
                 colour = paint.DIM if action in off else paint.ACCENT if lit else paint.INK
                 buttons.append(_Button(action, canvas.px(x), picture, colour, divided))

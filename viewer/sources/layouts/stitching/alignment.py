@@ -1,13 +1,14 @@
 """The lenses' field and the back one's rotation, from what both see: a coarse search, then least squares."""
 
 import math
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from viewer.sources.layouts.rig import Rig, halves
 from viewer.sources.layouts.stitching.overlap import EDGE, SECTORS, around, band, logarithm, polar
-from viewer.sources.layouts.stitching.plane import Array, Plane
+from viewer.sources.layouts.stitching.sampler import Array, Sampler
 
 # The search counts radii in hundredths, about a degree each. A thing's radii in the two add up to 36000 / field.
 _SUMS = np.arange(152, 205)
@@ -18,25 +19,25 @@ _DAMPING = (0.3, 0.3, 0.3, 0.3, 10.0, 10.0)  # the rims have already told the ce
 _CONVINCING = 0.3  # how far the best mean cost must be below the usual one
 
 
-def aligned(coarse: Plane, fine: Plane, usual: Rig) -> Rig | None:
+def aligned(coarse: Sampler, fine: Sampler, usual: Rig) -> Rig | None:
     """None if the overlap is blank, or matches nowhere. The planes are two sizes of one picture."""
     for roll in (0, 180):  # the back lens may be upside down
         start = _moved(usual, np.array([0, 0, 0, roll, 0, 0])) if roll else usual
         if rough := _searched(coarse, usual, roll):
             rig = _refined(fine, _refined(coarse, rough, 5), 4)
             # Circles of just 180° share nothing, though their rims are alike enough to be found.
-            edge_to_edge = start._replace(degrees=180.0)
+            edge_to_edge = replace(start, degrees=180.0)
             return min(rig, edge_to_edge, key=partial(_step, coarse)) if rig.degrees < 188 else rig
     return None
 
 
-def _step(plane: Plane, rig: Rig) -> float:
+def _step(plane: Sampler, rig: Rig) -> float:
     front, back, _ = band(plane, rig, np.zeros(1), 720)
     difference = logarithm(front) - logarithm(back)
     return float(abs(difference - difference.mean()).mean())
 
 
-def _searched(plane: Plane, rig: Rig, roll: int) -> Rig | None:
+def _searched(plane: Sampler, rig: Rig, roll: int) -> Rig | None:
     """To about a degree."""
     costs = _costs(plane, rig, roll)
     tilts = np.mgrid[-_MOST_TILT : _MOST_TILT + 1, -_MOST_TILT : _MOST_TILT + 1].reshape(2, -1).T
@@ -52,11 +53,11 @@ def _searched(plane: Plane, rig: Rig, roll: int) -> Rig | None:
     if totals.min() > min(others, 0) - _CONVINCING:
         return None
     degrees = 36000 / float(_SUMS[middles[middle]])
-    rolled = _moved(rig._replace(degrees=degrees), np.array([0, 0, 0, roll + turn - _MOST_ROLL, 0, 0]))
+    rolled = _moved(replace(rig, degrees=degrees), np.array([0, 0, 0, roll + turn - _MOST_ROLL, 0, 0]))
     return _moved(rolled, np.array([0, *tilts[tilt] * degrees / 200, 0, 0, 0]))
 
 
-def _costs(plane: Plane, rig: Rig, roll: int) -> Array:
+def _costs(plane: Sampler, rig: Rig, roll: int) -> Array:
     """For each sum of radii, sector and degree of roll: the logarithm of the mismatch, against unrelated pictures'."""
     angle, radius = around(360), (np.arange(_INNERMOST, _OUTERMOST + 1, dtype=np.float32) / 100)[:, None]
     frames, behind = halves(plane.aspect), angle + math.radians(roll)
@@ -101,7 +102,7 @@ def _detail(rows: Array) -> Array:
     return rows.reshape(*rows.shape[:3], -1, 3).var(3).mean(3)
 
 
-def _refined(plane: Plane, rig: Rig, rounds: int) -> Rig:
+def _refined(plane: Sampler, rig: Rig, rounds: int) -> Rig:
     """Gauss–Newton. Sectors count by how well they match, so that a near thing spoils only its own."""
     step = rig.degrees / (2 * rig.circles[0].radius * plane.height)  # a pixel, in degrees
     count = SECTORS * round(300 / step / SECTORS)
@@ -138,10 +139,12 @@ def _moved(rig: Rig, change: Array) -> Rig:
     axes, circle = np.array(rig.axes[1]), rig.circles[1]
     right, up, _ = axes @ -shift * circle.radius / (rig.degrees / 2)
     turn = _rotation(np.radians([-outward_sin, outward_cos, along]))
-    return rig._replace(
+    back_axes: Array = tuple(map(tuple, (axes @ turn).tolist()))
+    return replace(
+        rig,
         degrees=min(max(rig.degrees * 180 / (180 - outward), 180.0), 240.0),
         circles=(rig.circles[0], circle._replace(x=circle.x + float(right), y=circle.y - float(up))),
-        axes=(rig.axes[0], tuple(map(tuple, (axes @ turn).tolist()))),
+        axes=(rig.axes[0], back_axes),
     )
 
 

@@ -1,17 +1,19 @@
 """Evening out two lenses' exposures, colours and dark rims."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from viewer.sources.layouts.rig import HARMONICS, Rig
 from viewer.sources.layouts.stitching.overlap import around, band
-from viewer.sources.layouts.stitching.plane import Array, Plane, median
-from viewer.sources.linear import from_srgb
+from viewer.sources.layouts.stitching.sampler import Array, Sampler, median
+from viewer.sources.pixels.linear import from_srgb
 
 _MOST_GAIN, _STRETCHES = 4.0, 36
 _RIMS = np.mgrid[0:1.01:0.025, 0:2.01:0.05].reshape(2, -1).T
 
 
-def evened(plane: Plane, rig: Rig) -> Rig:
+def evened(plane: Sampler, rig: Rig) -> Rig:
     """Only ever by brightening, since a clipped white that was darkened would be grey."""
     reach = min(max(0.97 * rig.degrees / 2 - 90, 0.0), 8.0)
     offsets = np.linspace(-reach, reach, 9)
@@ -34,8 +36,8 @@ def evened(plane: Plane, rig: Rig) -> Rig:
     rim = _RIMS[((uneven**2).mean(1) + 2e-4 * lifts.mean(1)).argmin()]
     level, *flare = _series(everywhere[rows] - ratios[:, None], usable[rows])
     ratio = np.clip(np.exp(ratios.mean(0) + level), 1 / _MOST_GAIN, _MOST_GAIN)
-    gains = tuple(tuple(np.maximum(each, 1).tolist()) for each in (1 / ratio, ratio))
-    return rig._replace(gains=gains, rim=tuple(rim.tolist()), flare=tuple(tuple(each.tolist()) for each in flare))
+    gains: Array = tuple(tuple(np.maximum(each, 1).tolist()) for each in (1 / ratio, ratio))
+    return replace(rig, gains=gains, rim=tuple(rim.tolist()), flare=tuple(tuple(each.tolist()) for each in flare))
 
 
 def _series(ratios: Array, usable: Array) -> Array:

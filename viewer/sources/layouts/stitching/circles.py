@@ -5,8 +5,8 @@ import math
 import numpy as np
 from PIL import Image, ImageChops, ImageOps
 
-from viewer.sources.layouts.lens import Circle, Frame
-from viewer.sources.layouts.stitching.plane import Array, Plane, median
+from viewer.sources.layouts.lens import Circle, LensArea
+from viewer.sources.layouts.stitching.sampler import Array, Sampler, median
 
 _RAYS = 180
 _ANGLES = (np.arange(_RAYS) + 0.5) * math.tau / _RAYS
@@ -17,11 +17,11 @@ _ENOUGH = 0.4  # of the rim must show. At night much of it is as dark as the sur
 
 
 def find_circle(
-    image: Image.Image, aspect: float, frame: Frame, surround: int, enough: float = _ENOUGH
+    image: Image.Image, aspect: float, frame: LensArea, surround: int, enough: float = _ENOUGH
 ) -> Circle | None:
     """One that about fills the frame, with a sharp rim and nothing outside it."""
     red, green, blue = (ImageOps.invert(image) if surround else image).split()
-    plane = Plane(ImageChops.lighter(red, ImageChops.lighter(green, blue)), aspect)
+    plane = Sampler(ImageChops.lighter(red, ImageChops.lighter(green, blue)), aspect)
     points = _rim(plane, frame)
     circle = _consensus(points, frame, max(_SLACK * _short(frame) / 2, 0.7 / plane.height))
     if circle is None:
@@ -42,16 +42,16 @@ def find_circle(
     return circle if blank else None
 
 
-def _short(frame: Frame) -> float:
+def _short(frame: LensArea) -> float:
     return min(frame.right - frame.left, 1.0)
 
 
-def _ring(circle: Circle, scale: float, frame: Frame) -> tuple[Array, Array, Array]:
+def _ring(circle: Circle, scale: float, frame: LensArea) -> tuple[Array, Array, Array]:
     x, y = circle.x + scale * circle.radius * _COS, circle.y + scale * circle.radius * _SIN
     return x, y, (x > frame.left) & (x < frame.right) & (y > 0) & (y < 1)
 
 
-def _rim(plane: Plane, frame: Frame) -> Array:
+def _rim(plane: Sampler, frame: LensArea) -> Array:
     """Coming in along each ray, where the picture first becomes much brighter than all that lay outside."""
     middle, pixel = (frame.left + frame.right) / 2, 1 / plane.height
     radii = np.arange(0.25 * _short(frame), math.hypot(frame.right - middle, 0.5) + 8 * pixel, pixel)
@@ -69,13 +69,13 @@ def _rim(plane: Plane, frame: Frame) -> Array:
     return np.stack([middle + distance * _COS, 0.5 + distance * _SIN], 1)[rise.max(1) > 0.25]
 
 
-def _plausible(x: Array, y: Array, radius: Array, frame: Frame) -> Array:
+def _plausible(x: Array, y: Array, radius: Array, frame: LensArea) -> Array:
     width, short = frame.right - frame.left, _short(frame)
     centred = (abs(x - frame.left - width / 2) < 0.1 * width) & (abs(y - 0.5) < 0.5 - 0.4 * short)
     return centred & (radius > _SMALLEST * short) & (radius < 0.47 * math.hypot(width, 1))
 
 
-def _consensus(points: Array, frame: Frame, slack: float) -> Circle | None:
+def _consensus(points: Array, frame: LensArea, slack: float) -> Circle | None:
     """Of the circles through three points far apart, the one that most of the others lie on."""
     count = len(points)
     if count < 16:
@@ -103,7 +103,7 @@ def _fitted(points: Array) -> Circle:
 
 def alike(image: Image.Image, aspect: float, circles: tuple[Circle, Circle]) -> bool:
     """Two eyes differ far less than one does from the other's mirror image, which lenses back to back don't."""
-    plane, grid = Plane(image.reduce(2), aspect), np.linspace(-0.95, 0.95, 48)
+    plane, grid = Sampler(image.reduce(2), aspect), np.linspace(-0.95, 0.95, 48)
     x, y = np.meshgrid(grid, grid)
     inside = np.hypot(x, y) < 0.95
     first, second = (plane.at(each.x + x * each.radius, each.y + y * each.radius) for each in circles)

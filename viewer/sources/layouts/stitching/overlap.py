@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from viewer.sources.layouts.lens import Circle, Frame
+from viewer.sources.layouts.lens import Circle, LensArea
 from viewer.sources.layouts.rig import Rig, halves
-from viewer.sources.layouts.stitching.plane import Array, Plane
+from viewer.sources.layouts.stitching.sampler import Array, Sampler
 
 SECTORS = 24
 EDGE = 0.985  # of the radius; past this the surround is mixed in
@@ -19,7 +19,9 @@ def around(count: int) -> Array:
     return ((np.arange(count) + 0.5) * math.tau / count).astype(np.float32)
 
 
-def polar(plane: Plane, circle: Circle, frame: Frame, radius: Array, cos: Array, sin: Array) -> tuple[Array, Array]:
+def polar(
+    plane: Sampler, circle: Circle, frame: LensArea, radius: Array, cos: Array, sin: Array
+) -> tuple[Array, Array]:
     """The colours at these shares of the radius, and whether the lens sees there."""
     held = np.minimum(radius, EDGE) * circle.radius
     x, y, pixel = circle.x + held * cos, circle.y - held * sin, 1 / plane.height
@@ -27,7 +29,7 @@ def polar(plane: Plane, circle: Circle, frame: Frame, radius: Array, cos: Array,
     return plane.at(np.clip(x, frame.left + pixel, frame.right - pixel), y), seen
 
 
-def band(plane: Plane, rig: Rig, offsets: Array, count: int) -> tuple[Array, Array, Array]:
+def band(plane: Sampler, rig: Rig, offsets: Array, count: int) -> tuple[Array, Array, Array]:
     """Each lens's colours, and where both see: a row for each offset, in degrees behind the seam."""
     angle, past = around(count), np.radians(offsets).astype(np.float32)[:, None]
     directions = np.stack(

@@ -8,7 +8,7 @@ from PIL import Image
 Array = Any
 
 
-class Plane:
+class Sampler:
     """Places are in heights of the whole picture, whose exact shape is `aspect`, however this copy was rounded."""
 
     def __init__(self, image: Image.Image, aspect: float) -> None:

@@ -10,11 +10,11 @@ from pathlib import Path
 from viewer.core.errors import PanoramaError
 from viewer.core.formats import VIDEO_EXTENSIONS
 from viewer.core.panorama import Item
-from viewer.sources.cube_names import named_faces
-from viewer.sources.files import InputFile
-from viewer.sources.identify import Format, identify, is_listed
+from viewer.sources.files.cube_names import named_faces
+from viewer.sources.files.identify import Format, identify, is_listed
+from viewer.sources.files.input_file import InputFile
+from viewer.sources.files.pair_names import pair_of, paired
 from viewer.sources.job import Job
-from viewer.sources.pair_names import pair_of, paired
 from viewer.sources.tours.finding import file_items, folder_tours
 
 
@@ -94,7 +94,7 @@ def _cube(paths: Sequence[Path]) -> Item | None:
             continue
         if width != height:
             return None
-        from viewer.sources.cube_files import faces_join
+        from viewer.sources.photos.cube_files import faces_join
 
         faces = named or tuple(sorted(paths, key=lambda path: natural_key(path.name)))
         return Item(faces[0], parts=faces) if named or faces_join(faces) else None

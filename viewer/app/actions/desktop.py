@@ -13,10 +13,10 @@ from viewer.app.messages import Chosen, LauncherChanged, Message
 from viewer.app.session import Session
 from viewer.app.workers import Lane, Workers
 from viewer.core.motion.autoplay import Auto
-from viewer.desktop.state import State
+from viewer.desktop.state import StateStore
 from viewer.resources import sample
 from viewer.sources.job import Job
-from viewer.ui.actions import Desk
+from viewer.ui.actions import Desktop
 from viewer.ui.window.window import Window
 
 if TYPE_CHECKING:
@@ -26,9 +26,9 @@ _RESIZE_SECONDS = 0.4
 _launcher = threading.Lock()  # a double-click asks twice
 
 
-class DeskActions:
+class DesktopActions:
     def __init__(
-        self, window: Window, session: Session, workers: Workers, corrections: Corrections, state: State
+        self, window: Window, session: Session, workers: Workers, corrections: Corrections, state: StateStore
     ) -> None:
         self._window, self._session, self._workers = window, session, workers
         self._corrections, self._state = corrections, state
@@ -36,21 +36,21 @@ class DeskActions:
         self._resized_at = 0.0
         self._dialog: FileDialog | None = None
 
-    def do(self, action: Desk, now: float) -> None:
+    def do(self, action: Desktop, now: float) -> None:
         window, session, pane = self._window, self._session, self._session.stage.focus
         match action:
-            case Desk.OPEN:
+            case Desktop.OPEN:
                 self._choose()
-            case Desk.SAVE:
+            case Desktop.SAVE:
                 session.save()
-            case Desk.SAVE_SPHERE if pane and pane.panorama.layout.flat:
+            case Desktop.SAVE_SPHERE if pane and pane.panorama.layout.flat:
                 session.panels.say(ONLY_FOR_PANORAMAS)
-            case Desk.SAVE_SPHERE:
+            case Desktop.SAVE_SPHERE:
                 from viewer.app.tasks.sphere_saving import SaveSphere
 
                 if pane:
                     session.start(pane, SaveSphere)
-            case Desk.COPY:
+            case Desktop.COPY:
                 from viewer.desktop.shell import quote_command
 
                 if pane:
@@ -59,16 +59,16 @@ class DeskActions:
                     window.copy(quote_command(words))
                     both = "both side by side, without corrections or a lining up by hand"
                     session.panels.say(f"Copied a command that opens {both if '--compare' in words else 'this view'}")
-            case Desk.FULLSCREEN:
+            case Desktop.FULLSCREEN:
                 window.set_fullscreen(not window.fullscreen)
-            case Desk.ESCAPE:
+            case Desktop.ESCAPE:
                 self._escape(now)
-            case Desk.USUAL_SIZE:
+            case Desktop.USUAL_SIZE:
                 window.reset_size()
                 self._state.set_window_size(None)
-            case Desk.INSTALL | Desk.UNINSTALL:
-                self._workers.start(lambda job: _change_launcher(action is Desk.INSTALL))
-            case Desk.QUIT:
+            case Desktop.INSTALL | Desktop.UNINSTALL:
+                self._workers.start(lambda job: _change_launcher(action is Desktop.INSTALL))
+            case Desktop.QUIT:
                 window.ask_to_close()
 
     def drop(self, paths: list[Path]) -> None:
@@ -95,7 +95,7 @@ class DeskActions:
             self._state.upgrade()
             return []
 
-        self._workers.start(work, lane=Lane.HUMBLE)
+        self._workers.start(work, lane=Lane.BACKGROUND)
 
     def close(self) -> None:
         self.remember_size(math.inf)

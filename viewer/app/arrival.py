@@ -21,23 +21,23 @@ class Way(Enum):
     AGAIN = auto()
 
 
-class Visit(NamedTuple):
+class Arrival(NamedTuple):
     way: Way
     spot: HotSpot | None = None
     view: View | None = None  # in the scene that a hot spot leaves, or to go back to
     pinned: bool = False  # whether it is the left of two that is loaded again
 
 
-def keeps_view(visit: Visit, old: Panorama, new: Panorama, asked: bool) -> bool:
+def keeps_view(visit: Arrival, old: Panorama, new: Panorama, asked: bool) -> bool:
     alike = old.layout.flat == new.layout.flat
     return alike and (visit.way is Way.AGAIN or (asked and visit.way in (Way.OPEN, Way.STEP)))
 
 
-def kept_view(visit: Visit, new: Panorama, view: View, size: Size) -> View:
+def kept_view(visit: Arrival, new: Panorama, view: View, size: Size) -> View:
     return view if new.layout.whole and visit.way is not Way.AGAIN else Limits(new).allowed(view, size)
 
 
-def first_view(visit: Visit, old: Panorama | None, new: Panorama, view: View, size: Size, options: Options) -> View:
+def first_view(visit: Arrival, old: Panorama | None, new: Panorama, view: View, size: Size, options: Options) -> View:
     """`view` is the one of `old`, whose projection carries over."""
     if visit.way is Way.BACK and visit.view:
         return visit.view

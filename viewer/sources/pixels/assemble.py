@@ -59,7 +59,7 @@ def _whole(strips: Strips, size: Size, deep: bool, growth: Growth, job: Job) -> 
 
 
 def _tiled(faces: Sequence[Strips], size: Size, deep: bool, growth: Growth, job: Job) -> Iterator[Pyramid]:
-    from viewer.sources.stored_pyramid import StoredPyramid
+    from viewer.sources.pixels.stored_pyramid import StoredPyramid
 
     def counted(face: int, rows: int) -> Iterator[Pixels]:
         for index, strip in enumerate(faces[face](rows)):
@@ -84,7 +84,7 @@ def fitted(pixels: Pixels, job: Job) -> Pixels | Pyramid:
 def level_of(pyramid: Pyramid, level: int) -> Pixels:
     import numpy as np
 
-    from viewer.sources import linear
+    from viewer.sources.pixels import linear
 
     columns, rows = pyramid.grid(level)
     tiles = ([pyramid.read(Tile(level, 0, column, row)) for column in range(columns)] for row in range(rows))
@@ -95,7 +95,7 @@ def as_image(pixels: Pixels, light: Light, longest: int) -> Image.Image:
     """8 bits. Half floats far larger than `longest` are thinned out first."""
     if not pixels.deep:
         return Image.frombytes("RGB", pixels.size, pixels.data)
-    from viewer.sources.linear import displayed
+    from viewer.sources.pixels.linear import displayed
 
     return displayed(pixels, light, longest)
 

@@ -19,7 +19,7 @@ _SMALLEST_BLOCK = 8
 _BATCH_SECONDS = 0.014
 
 
-class Still:
+class Refinement:
     """Draws `box` of a spec into a target of the box's size, from the top down, which is how pictures are decoded.
 
     It needs no more of the source than the view reads, and works on the source only until it has that.

@@ -5,15 +5,15 @@ from contextlib import closing
 from functools import cache, partial
 
 from viewer.core.notes import Note
+from viewer.core.orientation import Orientation
 from viewer.core.panorama import Item, Overrides, Panorama
 from viewer.core.pixels import Box, Pixels
 from viewer.core.pose import Pose
 from viewer.core.projections import Size
 from viewer.core.view import ViewHint
-from viewer.sources.assemble import as_image, fitted, thumbnail
 from viewer.sources.decoders.choose import open_decoder
 from viewer.sources.decoders.decoder import Decoder
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job, Want
 from viewer.sources.layouts.choose import arrange, arrange_or_guess
 from viewer.sources.layouts.clues import Clues
@@ -22,7 +22,8 @@ from viewer.sources.layouts.rectangle import with_angles
 from viewer.sources.metadata.gpano import GPano, is_cardboard, read_gpano
 from viewer.sources.metadata.insta360 import read_calibration
 from viewer.sources.metadata.sidecar import sidecars
-from viewer.sources.passes import Passes
+from viewer.sources.photos.decode_plan import DecodePlan
+from viewer.sources.pixels.assemble import as_image, fitted, thumbnail
 
 
 def photo_versions(
@@ -36,12 +37,12 @@ def photo_versions(
 def decoded_versions(
     decoder: Decoder, overrides: Overrides, want: Want, config: Overrides | None = None, use_gpano: bool = True
 ) -> Iterator[Panorama]:
-    with closing(Passes(decoder, want)) as passes:
+    with closing(DecodePlan(decoder, want)) as passes:
         yield from _versions(decoder, passes, overrides, want, config, use_gpano)
 
 
 def _versions(
-    decoder: Decoder, passes: Passes, overrides: Overrides, want: Want, config: Overrides | None, use_gpano: bool
+    decoder: Decoder, passes: DecodePlan, overrides: Overrides, want: Want, config: Overrides | None, use_gpano: bool
 ) -> Iterator[Panorama]:
     file, job, preview = decoder.file, decoder.job, passes.preview
     tags, flaws = read_gpano([*(() if config else sidecars(file.path)), *decoder.xmp] if use_gpano else ())
@@ -73,7 +74,7 @@ def _versions(
         size,
         layout,
         None,
-        pose=layout.mapping.pose if layout.flat or pose.level else pose,
+        orientation=Orientation(layout.mapping.pose if layout.flat or pose.level else pose),
         heading=tags.heading,
         opening=ViewHint() if layout.flat else tags.opening,
         light=decoder.light,

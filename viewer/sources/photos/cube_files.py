@@ -11,13 +11,13 @@ from viewer.core.notes import Note
 from viewer.core.panorama import Item, Panorama
 from viewer.core.pixels import Box, Pixels
 from viewer.core.projections import Size, Vector
-from viewer.sources.assemble import assemble, thumbnail
 from viewer.sources.decoders.choose import open_decoder
 from viewer.sources.decoders.decoder import Decoder
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job, Want
 from viewer.sources.layouts.cube import Cube
 from viewer.sources.layouts.cube_edges import Assembly, assembled, disagree
+from viewer.sources.pixels.assemble import assemble, thumbnail
 
 # Which file each face is: as named; numbered +x −x +y −y +z −z; the top first; and a game's ft, lf, bk, rt.
 _USUAL_ORDERS = ((0, 1, 2, 3, 4, 5), (4, 0, 5, 1, 2, 3), (1, 2, 3, 4, 0, 5), (0, 3, 2, 1, 4, 5))
@@ -121,7 +121,7 @@ def _plain(size: Size, rows: int, colour: tuple[float, float, float], deep: bool
     if deep:
         import numpy as np
 
-        from viewer.sources.linear import half_floats
+        from viewer.sources.pixels.linear import half_floats
 
         pixel = bytes(half_floats(np.array([[list(pixel)]], np.uint16) * np.uint16(257), 0).data)
     for _, _, width, height in Box(0, 0, *size).strips(rows):

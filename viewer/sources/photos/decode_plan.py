@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from viewer.core.errors import PanoramaError
 from viewer.core.pixels import Box, Pixels
 from viewer.core.tiles import Pyramid
-from viewer.sources import assemble
 from viewer.sources.decoders.decoder import Decoder, PreviewPass
 from viewer.sources.job import Job, Want, give_way
+from viewer.sources.pixels import assemble
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _SLOW_PREVIEW = 36_000_000  # pixels; a smaller picture's is ready about when the window is
 
 
-class Passes:
+class DecodePlan:
     """The layout may need the preview, so a full pass that starts beside it is a bet that all the picture is wanted."""
 
     def __init__(self, decoder: Decoder, want: Want) -> None:

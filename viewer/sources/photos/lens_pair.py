@@ -8,9 +8,9 @@ from viewer.core.panorama import Item, Light, Overrides, Panorama
 from viewer.core.pixels import Box, Pixels
 from viewer.sources.decoders.choose import open_decoder
 from viewer.sources.decoders.decoder import Decoder
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job, Want
-from viewer.sources.photo import decoded_versions
+from viewer.sources.photos.single_file import decoded_versions
 
 
 def pair_versions(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import BinaryIO
 
 from viewer.core.tiles import Tile
-from viewer.sources.files import scratch_file, writing_scratch
+from viewer.sources.files.input_file import scratch_file, writing_scratch
 
 IN_MEMORY_BYTES = 160 << 20
 

@@ -8,7 +8,7 @@ from typing import Any
 from viewer.core.errors import PanoramaError
 from viewer.core.panorama import Item
 from viewer.core.video import Clip, Frame, Framing
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 from viewer.sources.video.container import open_container
 from viewer.sources.video.frames import make_frame
 from viewer.sources.video.track import Decoded, Track
@@ -18,7 +18,7 @@ DAMAGED = "parts of the video are damaged"
 Moment = list[Decoded]  # one picture from each track
 
 
-class Reel:
+class VideoReader:
     def __init__(self, item: Item, clip: Clip | None = None) -> None:
         """With no `clip` it chooses the tracks, and finds `first`. With one, it is for playing."""
         with ExitStack() as stack:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from viewer.core.errors import PanoramaError
 from viewer.core.formats import EXTENSIONS, SHARED_EXTENSIONS
-from viewer.sources.files import InputFile
+from viewer.sources.files.input_file import InputFile
 
 
 class Format(StrEnum):

@@ -17,8 +17,8 @@ import numpy as np
 from viewer.core.pixels import Box, Growth, Pixels, pixel_bytes
 from viewer.core.projections import Size
 from viewer.core.tiles import TILE, Pyramid, Tile
-from viewer.sources import linear
-from viewer.sources.tile_store import TileStore
+from viewer.sources.pixels import linear
+from viewer.sources.pixels.tile_store import TileStore
 
 LARGE_PIXELS = 72_000_000
 CORES = os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""Users' files: listing them, opening them and recognising their formats."""
