@@ -20,7 +20,7 @@ TONE = 0.4 * np.sin(np.arange(clips.RATE) * 2 * np.pi * 440 / clips.RATE)
 
 
 def heard(path, start=0.0, seconds=0.5, view=View(), gain=1.0):  # noqa: B008
-    with InputFile(path) as file, closing(Soundtrack(file, load(path).clip.origins[0])) as track:
+    with InputFile(path) as file, closing(Soundtrack(file, load(path).clip)) as track:
         mixer, chunks = Mixer(track.channels), deque(track.chunks(start))
         blocks = [mixer.mix(chunks, 960, view, gain) for _ in range(round(seconds * track.rate / 960))]
     return np.frombuffer(b"".join(blocks), np.float32).reshape(-1, 2)
