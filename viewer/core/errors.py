@@ -16,6 +16,10 @@ class PanoramaError(Exception):
     """A file or a machine that fails. The message is one line, fit to show as it is."""
 
 
+class OutOfVideoMemory(PanoramaError):
+    """The graphics driver refused to allocate a texture or a frame buffer. A smaller one may still succeed."""
+
+
 def explain(error: Exception) -> str:
     """Return one line that tells the user what went wrong.
 
