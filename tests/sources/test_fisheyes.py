@@ -22,7 +22,7 @@ from viewer.sources.metadata.insta360 import read_calibration
 
 ALL_ROUND = [(20, 10), (90, 20), (-90, -30), (-150, -50), (0, 90), (0, -90)]
 ASKEW = Lens(195, truth.about(0, 1.2) @ truth.about(1, -1.2) @ truth.about(2, 1), (0.51, 0.49), stops=-1 / 3)
-REAL = Path("/work/shared/panoramas")
+REAL = Path(__file__).parents[3] / "shared/panoramas"
 real = pytest.mark.skipif(not REAL.is_dir(), reason="the real cameras' files are not on this machine")
 
 

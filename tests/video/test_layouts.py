@@ -16,7 +16,7 @@ from viewer.sources.files.listing import items_for
 
 SPHERE, SQUEEZED = truth.sphere((384, 192)), truth.sphere((256, 192))
 HALF = truth.sphere((192, 192), -90, 90)
-REAL = Path("/work/shared/panoramas/video")
+REAL = Path(__file__).parents[3] / "shared/panoramas/video"
 
 
 def write(folder, pixels, name="a.mp4", **settings):
