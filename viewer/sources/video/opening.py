@@ -2,34 +2,24 @@
 
 import math
 from contextlib import closing
-from functools import cache, partial
-from typing import TYPE_CHECKING, Any
+from functools import partial
 
 from viewer.core.notes import Note
 from viewer.core.orientation import Orientation
 from viewer.core.panorama import Item, Light, Overrides, Panorama
 from viewer.core.pixels import Box
-from viewer.core.projections import Size
 from viewer.core.video import Clip, Framing
 from viewer.core.view import ViewHint
 from viewer.sources.files.identify import video_container
 from viewer.sources.job import Job, Want
 from viewer.sources.layouts.choose import arrange_or_guess
-from viewer.sources.layouts.clues import Clues
-from viewer.sources.metadata.declared import Declared
-from viewer.sources.metadata.insta360 import read_calibration
 from viewer.sources.video import mp4
 from viewer.sources.video.arranging import arrange_video
+from viewer.sources.video.clues import video_clues
 from viewer.sources.video.length import measure
 from viewer.sources.video.reader import DAMAGED, Moment, VideoReader
 from viewer.sources.video.recording import read_recording
 from viewer.sources.video.tags import VideoTags, read_tags, read_turn
-
-if TYPE_CHECKING:
-    from PIL.Image import Image
-
-_LOOKS = (0.1, 0.3, 0.5, 0.75)  # shares of the way through, at which to look for a frame that isn't blank
-_CONTRAST = 12  # levels; less is a blank frame, or one early in a fade
 
 
 def open_video(item: Item, overrides: Overrides, job: Job, want: Want) -> Panorama:
@@ -38,16 +28,11 @@ def open_video(item: Item, overrides: Overrides, job: Job, want: Want) -> Panora
         job.check()
         framing, tags = _whole(reader, first), _tags(reader, first)
         duration, flaws = measure(reader)
-        shape = _shape(framing, reader.track.stream)
-        preview = cache(lambda: _telling_picture(reader, first, framing, duration, job))
-        small = cache(lambda: _resized(preview(), shape, 512))
-        declared = Declared(split=framing.grid == (1, 2), calibration=read_calibration(reader.files[0]))
-        clues = Clues(shape, small, overrides=overrides, declared=declared, name=item.path.name)
-        clues = clues._replace(preview=cache(lambda: _resized(preview(), shape, 2048)))
+        clues = video_clues(reader, item, framing, duration, overrides, job)
         arranger = partial(arrange_video, tags=tags, stem=item.path.stem)
         (layout, notes, (box,)), refused = arrange_or_guess(clues, arranger, job.forgiving)
         flaws += refused
-        scales = [stored / shown for stored, shown in zip(framing.joined, shape, strict=True)] * 2
+        scales = [stored / shown for stored, shown in zip(framing.joined, clues.size, strict=True)] * 2
         box = Box(*(math.ceil(value * scale - 1e-6) for value, scale in zip(box, scales, strict=True)))
         framing = framing._replace(box=box)
 
@@ -104,38 +89,3 @@ def _tags(reader: VideoReader, first: Moment) -> VideoTags:
     if len(first) == 2:
         return VideoTags("eac" if first[0].picture.width > 2 * first[0].picture.height else "dual-fisheye")
     return read_tags(first[0].picture, mp4.spherical_xml(file) if video_container(file.head) == "mov" else b"")
-
-
-def _shape(framing: Framing, stream: Any) -> Size:
-    """Its size if its pixels were square."""
-    aspect = float(stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio or 1)
-    width, height = framing.turn.size(framing.joined)
-    if not 0.1 < aspect < 10:
-        return framing.joined
-    return framing.turn.size((round(width * max(aspect, 1)), round(height / min(aspect, 1))))
-
-
-def _telling_picture(reader: VideoReader, first: Moment, framing: Framing, duration: float, job: Job) -> "Image":
-    """Which it is doesn't depend on the time asked for, so neither does the layout."""
-    from PIL import ImageStat
-    from PIL.Image import Resampling
-
-    from viewer.sources.video.thumbnail import thumbnail
-
-    def contrast(image: "Image") -> float:
-        return max(ImageStat.Stat(image.resize((64, 32), Resampling.NEAREST)).stddev)
-
-    best = thumbnail(reader.frame(first, framing), 2048)
-    for share in _LOOKS:
-        if contrast(best) >= _CONTRAST:
-            break
-        if moment := reader.at(share * duration, job.check):
-            best = max(best, thumbnail(reader.frame(moment, framing), 2048), key=contrast)
-    return best
-
-
-def _resized(image: "Image", shape: Size, longest: int) -> "Image":
-    from PIL.Image import Resampling
-
-    scale = min(1.0, longest / max(shape))
-    return image.resize((max(1, round(shape[0] * scale)), max(1, round(shape[1] * scale))), Resampling.BOX)
