@@ -14,6 +14,9 @@ from viewer.sources.video import mp4
 
 MAX_PIXELS = 16384 * 8192
 _MOST_FAULTS = 200  # in a row, before the rest of a file is given up
+# Before version 19, PyAV refuses a file whose metadata isn't UTF-8 unless it is told not to. Since then it never does,
+# and has no such argument.
+_LENIENT_METADATA: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 def open_container(file: InputFile, hardware: Any = None) -> InputContainer:
@@ -28,10 +31,10 @@ def open_container(file: InputFile, hardware: Any = None) -> InputContainer:
             kind,
             options={"max_pixels": str(MAX_PIXELS), "skip_frame": "all"},  # or it decodes frames just to look
             container_options={"probesize": "32"} if kind == "mov" else {},  # whose index says all
-            metadata_errors="replace",
             buffer_size=1 << 16,
             io_open=_refuse,
             hwaccel=hardware,
+            **_LENIENT_METADATA,
         )
     except (av.FFmpegError, EOFError):
         file.check()

@@ -27,7 +27,8 @@ class Soundtrack:
     def __init__(self, file: InputFile, clip: Clip) -> None:
         self._file, self._origin, self.damaged = file, clip.origins[0], False
         self._container = open_container(file)
-        usable = [each for each in self._container.streams.audio if each.codec_context and each.sample_rate]
+        streams = self._container.streams.audio
+        usable = [each for each in streams if each.codec_context and each.codec_context.sample_rate]
         if not usable:
             self.close()
             raise PanoramaError("its codec is unknown")
@@ -35,7 +36,7 @@ class Soundtrack:
         choices = [(each, _ambisonic_columns(file, each)) for each in usable]
         stream, self._columns = max(choices, key=lambda choice: (bool(choice[1]), choice[0].disposition.value & 1))
         self._index, self.channels = stream.index, len(self._columns) or 2
-        self.rate: int = stream.sample_rate if self._columns else 48_000
+        self.rate: int = stream.codec_context.sample_rate if self._columns else 48_000
 
     def close(self) -> None:
         self._container.close()
