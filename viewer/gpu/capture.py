@@ -48,7 +48,7 @@ def _blocks(
     # Counted from the bottom, as GL does, so that the 2×2 groups that give derivatives don't depend on the blocks.
     top = spec.size[1] - box.y
     blocks = split(box._replace(y=top - box.height), side)
-    target = graphics.context.framebuffer([graphics.context.texture((side, side), 4, dtype=kind)])
+    target = graphics.new_buffer((side, side), dtype=kind)
     try:
         for index, block in enumerate(blocks):
             still = Refinement(renderer, source, spec, target, block, quality)

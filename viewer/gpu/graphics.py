@@ -1,26 +1,43 @@
-"""A GL context, with its programs and the few calls that moderngl doesn't offer."""
+"""A GL context, with its shader programs, its allocations and the few GL calls that moderngl doesn't offer."""
 
 import ctypes
+import logging
 import os
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from ctypes import c_int, c_uint, c_void_p
-from types import SimpleNamespace
 from typing import Any
 
 import moderngl
 
-from viewer.core.errors import FORKED, PanoramaError
+from viewer.core.errors import FORKED, OutOfVideoMemory, PanoramaError
 from viewer.core.projections import Size
 from viewer.resources import resource
 
-TEXTURE_2D, TEXTURE_2D_ARRAY = 0x0DE1, 0x8C1A
-TEXTURE_BASE_LEVEL, TEXTURE_MAX_LEVEL = 0x813C, 0x813D
-RGB, UNSIGNED_BYTE, HALF_FLOAT, SRGB8_ALPHA8, RGBA16F = 0x1907, 0x1401, 0x140B, 0x8C43, 0x881A
-FRAMEBUFFER, FRAMEBUFFER_SRGB, COLOR_ATTACHMENT0, UNPACK_ALIGNMENT = 0x8D40, 0x8DB9, 0x8CE0, 0x0CF5
+log = logging.getLogger(__name__)
 
-_SIGNATURES: dict[str, list[Any]] = {
+# GL's constants, for `Graphics.call`.
+TEXTURE_2D = 0x0DE1
+TEXTURE_2D_ARRAY = 0x8C1A
+TEXTURE_BASE_LEVEL = 0x813C
+TEXTURE_MAX_LEVEL = 0x813D
+RED = 0x1903
+RG = 0x8227
+RGB = 0x1907
+UNSIGNED_BYTE = 0x1401
+UNSIGNED_SHORT = 0x1403
+HALF_FLOAT = 0x140B
+SRGB8_ALPHA8 = 0x8C43
+RGBA16F = 0x881A
+FRAMEBUFFER = 0x8D40
+FRAMEBUFFER_SRGB = 0x8DB9
+COLOR_ATTACHMENT0 = 0x8CE0
+UNPACK_ALIGNMENT = 0x0CF5
+UNPACK_ROW_LENGTH = 0x0CF2
+
+_ARGUMENT_TYPES: dict[str, list[Any]] = {
     "glTexImage2D": [c_uint, *[c_int] * 5, c_uint, c_uint, c_void_p],
     "glTexImage3D": [c_uint, *[c_int] * 6, c_uint, c_uint, c_void_p],
     "glTexSubImage2D": [c_uint, *[c_int] * 5, c_uint, c_uint, c_void_p],
@@ -31,49 +48,109 @@ _SIGNATURES: dict[str, list[Any]] = {
     "glViewport": [c_int] * 4,
     "glFinish": [],
 }
-_used_in: set[int] = set()
+_ERROR_FLAGS = 8  # GL has no more kinds of error than this; a lost context may report one for ever
+_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe")
+# For the tests, and no part of the public interface: when this environment variable is set, a software driver is
+# treated as a GPU, so that the code which only GPUs take can be run on a machine without one.
+TREAT_AS_GPU = "_EQUIVIEW_TREAT_AS_GPU"
+
+_processes_that_used_gl: set[int] = set()
 
 
 class Graphics:
+    """A GL context and the shader programs compiled for it. Use it only on the thread where the context is current.
+
+    `address` looks up a GL function by its name. A `texture_limit` other than 0 takes the place of the driver's own.
+    """
+
     def __init__(self, context: moderngl.Context, address: Callable[[str], int], texture_limit: int = 0) -> None:
         self.context = context
         self.texture_limit: int = texture_limit or context.info["GL_MAX_TEXTURE_SIZE"]
         self.layer_limit: int = context.info["GL_MAX_ARRAY_TEXTURE_LAYERS"]
-        self.software = any(name in context.info["GL_RENDERER"] for name in ("llvmpipe", "softpipe"))
+        renderer = context.info["GL_RENDERER"]
+        # Whether the processor does the drawing, in time that it would otherwise give to decoding.
+        self.software = any(name in renderer for name in _SOFTWARE_RENDERERS) and not os.environ.get(TREAT_AS_GPU)
+        log.info("drawing with %s, taken for %s", renderer, "a software driver" if self.software else "a GPU")
+
         prototype = ctypes.CFUNCTYPE
         if sys.platform == "win32":
             prototype = ctypes.WINFUNCTYPE
-        self._calls = {name: prototype(None, *types)(address(name)) for name, types in _SIGNATURES.items()}
-        self.scratch = context.framebuffer([context.renderbuffer((1, 1))])  # for attaching things to by hand
+        self._functions = {name: prototype(None, *types)(address(name)) for name, types in _ARGUMENT_TYPES.items()}
+        # A frame buffer to attach a mip level to, which moderngl cannot do, and to bind when another is released.
+        self.scratch = context.framebuffer([context.renderbuffer((1, 1))])
         self._programs: dict[tuple[str, str, tuple[str, ...]], moderngl.VertexArray] = {}
 
     def call(self, name: str, *arguments: Any) -> None:
-        """Unlike moderngl's calls, these let other threads run meanwhile."""
-        self._calls[name](*arguments)
+        """Call a GL function directly. Unlike moderngl's calls, these let other threads run meanwhile."""
+        self._functions[name](*arguments)
 
     def finish(self) -> None:
+        """Wait until the driver has done all that it was asked to."""
         self.call("glFinish")
 
-    def new_buffer(self, size: Size) -> moderngl.Framebuffer:
-        texture = self.context.texture(size, 4)
-        texture.repeat_x = texture.repeat_y = False
-        return self.context.framebuffer([texture])
+    def check_memory(self) -> None:
+        """Raise OutOfVideoMemory if the driver has refused an allocation since the last check."""
+        refused = False
+        for _ in range(_ERROR_FLAGS):  # GL reports one flag at a time, and another may come first
+            error = self.context.error
+            if error == "GL_NO_ERROR":
+                break
+            if error == "GL_OUT_OF_MEMORY":
+                refused = True
+        if refused:
+            raise OutOfVideoMemory("the graphics driver is out of memory; close other programs and try again")
+
+    @contextmanager
+    def allocating(self) -> Iterator[ExitStack]:
+        """Make the allocations in a block succeed or fail together.
+
+        Give each new object's `release` to the stack that is yielded, with `on_failure.callback(texture.release)`.
+        They are called only if the block raises, or if the driver refused anything, which raises OutOfVideoMemory.
+        """
+        with ExitStack() as on_failure:
+            yield on_failure
+            self.check_memory()
+            on_failure.pop_all()
+
+    def new_texture(
+        self, size: Size, channels: int, data: bytes | memoryview | None = None, dtype: str = "f1"
+    ) -> moderngl.Texture:
+        """Allocate a texture with one level, clamped at its edges. The caller releases it."""
+        with self.allocating() as on_failure:
+            texture = self.context.texture(size, channels, data, dtype=dtype)
+            on_failure.callback(texture.release)
+        texture.repeat_x = False
+        texture.repeat_y = False
+        return texture
+
+    def new_buffer(self, size: Size, channels: int = 4, dtype: str = "f1") -> moderngl.Framebuffer:
+        """Allocate a frame buffer that draws into a texture of its own. Free both with `release_buffer`."""
+        with self.allocating() as on_failure:
+            texture = self.new_texture(size, channels, dtype=dtype)
+            on_failure.callback(texture.release)
+            try:
+                buffer = self.context.framebuffer([texture])
+            except moderngl.Error:
+                self.check_memory()  # some drivers allocate a texture only when it is attached
+                raise
+            on_failure.callback(buffer.release)
+        return buffer
 
     def release_buffer(self, buffer: moderngl.Framebuffer | None) -> None:
+        """Free a frame buffer from `new_buffer`, and its texture."""
         if buffer:
-            self.scratch.use()  # moderngl goes back to the last framebuffer used, even a released one
+            self.scratch.use()  # moderngl goes back to the last frame buffer used, even a released one
             buffer.color_attachments[0].release()
             buffer.release()
 
-    def check_memory(self) -> None:
-        if self.context.error == "GL_OUT_OF_MEMORY":
-            raise PanoramaError("the graphics driver is out of memory; close other programs and try again")
-
     def draw(self, vertex: str, fragment: str, uniforms: Mapping[str, Any], defines: tuple[str, ...] = ()) -> None:
-        """Run a pair of shaders, which make their own vertices. Uniforms they don't use are passed over."""
+        """Cover the viewport by running a pair of files from shaders/, which are compiled on first use.
+
+        The vertex shader makes its own triangle. Uniforms that the shaders don't use are passed over.
+        """
         key = vertex, fragment, defines
         if key not in self._programs:
-            program = self.context.program(shader_source(vertex), shader_source(fragment, defines))
+            program = self.context.program(shader_source(vertex, defines), shader_source(fragment, defines))
             self._programs[key] = self.context.vertex_array(program, [])
         array = self._programs[key]
         for name, value in uniforms.items():
@@ -84,37 +161,75 @@ class Graphics:
 
 
 def claim_driver() -> None:
-    """Call before using GL. In a forked process the driver would wait without end for threads that aren't there."""
-    _used_in.add(os.getpid())
-    if len(_used_in) > 1:
+    """Refuse to use GL in a process that was forked from one that had used it. Call this before making a context.
+
+    In such a process the driver would wait for ever for threads that aren't there.
+    """
+    _processes_that_used_gl.add(os.getpid())
+    if len(_processes_that_used_gl) > 1:
         raise PanoramaError(FORKED)
 
 
+class _WindowLoader:
+    """What moderngl needs in order to use a context that the window made, keeps current and will destroy."""
+
+    def __init__(self, address: Callable[[str], int]) -> None:
+        self._address = address
+
+    def load_opengl_function(self, name: str) -> int:
+        return self._address(name) or 0
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *error: object) -> None:
+        pass
+
+    def release(self) -> None:
+        pass
+
+
 def window_graphics(address: Callable[[str], int], texture_limit: int = 0) -> Graphics:
-    """For the context that is current."""
+    """Return the Graphics for the window's context, which must be current."""
     claim_driver()
-    loader: Any = SimpleNamespace(load_opengl_function=lambda name: address(name) or 0)
-    loader.release = loader.__enter__ = loader.__exit__ = lambda *error: None
+    loader: Any = _WindowLoader(address)
     moderngl.init_context(loader)
     return Graphics(moderngl.get_context(), address, texture_limit)
 
 
 def shader_source(name: str, defines: tuple[str, ...] = ()) -> str:
-    """A file from shaders/, with `defines` set and its includes filled in. An include may name a define."""
-    values = dict(define.split() for define in defines if " " in define)
+    """Return a file from shaders/, with its `#include` lines expanded and `defines` set.
 
-    def expanded(name: str) -> str:
-        text = resource("shaders", values.get(name, name).strip('"')).read_text(encoding="utf-8")
+    A define is "NAME" or "NAME value". One whose value is a .glsl file is what `#include NAME` includes, and for
+    `#ifdef` it is defined without a value.
+    """
+    files: dict[str, str] = {}
+    define_lines = []
+    for define in defines:
+        if define.endswith(".glsl"):
+            define, file = define.split()
+            files[define] = file
+        define_lines.append(f"#define {define}")
+
+    def expanded(included: str) -> str:
+        if included.isupper() and included not in files:
+            return f"#error {included} names no file"  # harmless inside an #ifdef of the same name
+        text = resource("shaders", files.get(included, included).strip('"')).read_text(encoding="utf-8")
         return re.sub(r"^#include (.+)$", lambda match: expanded(match[1]), text, flags=re.MULTILINE)
 
-    first, _, rest = expanded(name).partition("\n")
-    return "\n".join([first, *(f"#define {define}" for define in defines if ".glsl" not in define), rest])
+    version_line, _, rest = expanded(name).partition("\n")
+    return "\n".join([version_line, *define_lines, rest])
 
 
 def formats(deep: bool) -> tuple[int, int]:
-    """The internal format and the data type. The GPU filters both kinds in linear light."""
-    return (RGBA16F, HALF_FLOAT) if deep else (SRGB8_ALPHA8, UNSIGNED_BYTE)
+    """Return the internal format and the data type for a picture's texture. The GPU filters both in linear light."""
+    if deep:
+        return RGBA16F, HALF_FLOAT
+    return SRGB8_ALPHA8, UNSIGNED_BYTE
 
 
 def pointer(data: memoryview) -> Any:
-    return data.tobytes() if data.readonly else (ctypes.c_char * data.nbytes).from_buffer(data)
+    """Return `data` in a form that `Graphics.call` can pass as a pointer. Only read-only memory is copied."""
+    if data.readonly:
+        return data.tobytes()
+    return (ctypes.c_char * data.nbytes).from_buffer(data)

@@ -25,8 +25,7 @@ class Overlay:
             self._textures.pop(bitmap).release()
         for bitmap, x, y, opacity, turn, copies in sprites:
             if bitmap not in self._textures:
-                texture = self._textures[bitmap] = self._graphics.context.texture(bitmap.size, 4, bitmap.data)
-                texture.repeat_x = texture.repeat_y = False
+                self._textures[bitmap] = self._graphics.new_texture(bitmap.size, 4, bitmap.data)
             uniforms = {"window": window, "box": (x, y, *bitmap.size), "part": (0, 0, 1, 1), "turn": math.radians(turn)}
             self._draw(self._textures[bitmap], uniforms | {"opacity": opacity}, copies, blend=True)
 

@@ -55,9 +55,8 @@ class Renderer:
 
     def survey(self, tiling: Tiling, spec: DrawSpec, quality: Quality, box: Box, across: int = _SURVEY) -> set[Tile]:
         """Ask the shader which tiles it would read, so that no projection or layout needs its own search."""
-        context = self.graphics.context
         if self._survey is None:
-            self._survey = context.framebuffer([context.renderbuffer((_SURVEY + 6, _SURVEY + 6), 1, dtype="u4")])
+            self._survey = self.graphics.new_buffer((_SURVEY + 6, _SURVEY + 6), channels=1, dtype="u4")
         spacing = max(2.0, max(box.width, box.height) / across)
         viewport = 0, 0, int(box.width / spacing) + 5, int(box.height / spacing) + 5
         self._survey.viewport = viewport

@@ -1,5 +1,6 @@
 """A video frame's planes, uploaded as they are. When there is time they are developed into a mipmapped photo."""
 
+import logging
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import moderngl
 
 from viewer.core.colour import SRGB, to_srgb
-from viewer.core.errors import PanoramaError
+from viewer.core.errors import OutOfVideoMemory, PanoramaError
 from viewer.core.layout import Layout
 from viewer.core.motion.quality import Quality
 from viewer.core.pixels import Box
@@ -15,6 +16,8 @@ from viewer.core.video import Frame
 from viewer.gpu import graphics as gl
 from viewer.gpu.graphics import Graphics
 from viewer.gpu.mip_texture import MipTexture
+
+log = logging.getLogger(__name__)
 
 _RED, _RG, _UNSIGNED_SHORT, _UNPACK_ROW_LENGTH = 0x1903, 0x8227, 0x1403, 0x0CF2
 _STEP_PIXELS = 1 << 18
@@ -31,6 +34,7 @@ class VideoTexture:
         self._graphics, self._form = graphics, _form(frame)
         self.size, self.deep = frame.size, frame.deep
         self._photo: MipTexture | None = None
+        self._mips_refused = False
         self._planes = [
             graphics.context.texture(
                 frame.plane_size(plane), channels, dtype="f1" if frame.sampling.bits == 8 else "nu2"
@@ -116,7 +120,14 @@ class VideoTexture:
     def _develop(self, layout: Layout) -> Iterator[bool]:
         """A software driver takes long over a level, so there each is drawn in strips."""
         graphics = self._graphics
-        photo = self._photo = self._photo or MipTexture(graphics, self.size, self.deep)
+        if self._mips_refused:
+            return
+        try:
+            photo = self._photo = self._photo or MipTexture(graphics, self.size, self.deep)
+        except OutOfVideoMemory:
+            log.info("drawing the video without mip levels, because they don't fit in video memory")
+            self._mips_refused = True
+            return
         for level in range(photo.top + 1):
             whole = Box(0, 0, *photo.size(level))
             for box in whole.strips(math.ceil(_STEP_PIXELS / whole.width) if graphics.software else whole.height):
