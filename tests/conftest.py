@@ -9,6 +9,7 @@ from tests.support import truth
 # Hold Mesa to the version that we promise to run on.
 os.environ.update(MESA_GL_VERSION_OVERRIDE="3.3", MESA_GLSL_VERSION_OVERRIDE="330")
 os.environ["MESA_SHADER_CACHE_DIR"] = str(Path(__file__).parents[1] / ".shader_cache")  # shared by every test
+os.environ["DBUS_SESSION_BUS_ADDRESS"] = "disabled:"  # or a playing video would reach the user's screen saver
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=80, suppress_health_check=list(HealthCheck)
 )
