@@ -31,8 +31,8 @@ class Speakers:
         self._data, self._arrivals = bytearray(), []
         with ExitStack() as stack:
             stack.enter_context(self._folder)
-            server = stack.enter_context(subprocess.Popen(command, env=variables, stderr=subprocess.DEVNULL))
-            stack.callback(server.kill)
+            self.server = stack.enter_context(subprocess.Popen(command, env=variables, stderr=subprocess.DEVNULL))
+            stack.callback(self.server.kill)
             until(lambda: not subprocess.run(["pactl", "info"], env=variables, capture_output=True).returncode, "sound")
             command = ["parec", "-d", "ears.monitor", "--format=float32le", f"--rate={RATE}", "--latency-msec=5"]
             self._recorder = stack.enter_context(subprocess.Popen(command, env=variables, stdout=subprocess.PIPE))

@@ -4,7 +4,7 @@ import threading
 import time
 
 from tests.support import clips
-from viewer.sources.video.player import Player
+from viewer.playback.player import Player
 from viewer.sources.video.thumbnail import thumbnail
 
 PATIENCE = 20  # seconds; only ever reached by a failing test
@@ -13,8 +13,9 @@ PATIENCE = 20  # seconds; only ever reached by a failing test
 class Watcher:
     def __init__(self, panorama, leader=None):
         self._others = set(threading.enumerate())
-        self.woken = threading.Event()
-        self.player = Player(panorama, self.woken.set, leader and leader.player)
+        self.woken = leader.woken if leader else threading.Event()
+        self.player = leader.player if leader else Player(panorama, self.woken.set)
+        self.video = self.player.add(panorama) if leader else self.player.leader
         self.player.start()
         self._threads = set(threading.enumerate()) - self._others
         self.times, self.numbers, self.lags, self.notes = [], [], [], []
@@ -23,18 +24,21 @@ class Watcher:
         return self
 
     def __exit__(self, *error):
-        self.player.close()
+        if self.video is self.player.leader:
+            self.player.close()
+        else:
+            self.player.remove(self.video)
         for thread in self._threads:
             thread.join(PATIENCE)
             assert not thread.is_alive()
 
     def look(self):
         self.woken.clear()
-        if frame := self.player.take_frame():
+        if frame := self.player.take_frame(self.video):
             self.lags.append(self.player.time - frame.time)
             self.times.append(frame.time)
             self.numbers.append(clips.number(thumbnail(frame, 4)))
-        self.notes += [note for note in self.player.take_notes() if "sound device" not in note.text]
+        self.notes += [note for note in self.player.take_notes(self.video) if "sound device" not in note.text]
 
     def until(self, condition):
         """It sleeps for as long as the player says it may, so a missing call of `wake` fails."""

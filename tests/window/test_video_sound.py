@@ -1,6 +1,7 @@
 """Real sound, heard through a PulseAudio null sink, beside the real window."""
 
 import shutil
+import signal
 import time
 from contextlib import closing
 
@@ -98,3 +99,30 @@ def test_sound_is_unbroken_turns_with_the_view_and_stops_when_it_should(start, s
         window.press("Next")
         window.wait_title("b.png")
         hears(0, 0)
+
+
+def test_the_picture_plays_on_while_the_sound_server_hangs_and_the_sound_comes_back(start, tmp_path):
+    path = clips.write(tmp_path / "a.mp4", clips.numbered(100), fps=2, sound=("aac", "mono", tone(50)[None]))
+
+    def frame():
+        return clips.number(window.screenshot().getpixel((160, 100)))
+
+    def audible():
+        since = time.perf_counter()
+        time.sleep(0.3)
+        return abs(speakers.heard(since)[0]).max(initial=0) > 0.2
+
+    with (
+        closing(Speakers()) as speakers,
+        start(clips.version_1(path), "--size=320x200", own_size=True, env=speakers.variables) as window,
+    ):
+        until(audible, "the sound")
+        speakers.server.send_signal(signal.SIGSTOP)
+        for _ in range(2):
+            before = frame()
+            window.press("Shift+Right")
+            until(lambda: frame() >= before + 13, "the picture to play on after a seek")  # noqa: B023
+        speakers.server.send_signal(signal.SIGCONT)
+        time.sleep(0.5)  # for what the server had buffered to play out
+        until(audible, "the sound again")
+        assert frame() < 99

@@ -1,4 +1,4 @@
-"""Playing the videos on show: one clock, and each frame handed to its pane when it is due."""
+"""Connecting the window to its player: the videos on the stage get played, and each frame goes to its pane."""
 
 import time
 from collections import deque
@@ -10,158 +10,207 @@ from viewer.app.session import Session
 from viewer.core.errors import PanoramaError
 from viewer.core.motion.autoplay import Auto
 from viewer.core.motion.quality import Governor
-from viewer.core.view import clamp
+from viewer.core.pose import to_image
 from viewer.desktop.terminal import say
 from viewer.ui.actions import Play, Playing, Scrub, Volume
 from viewer.ui.status import Playhead
 
 if TYPE_CHECKING:
-    from viewer.sources.video.player import Player
+    from viewer.playback.player import PlayedVideo, Player
 
 _JUMP_SECONDS = 5.0
-_MOST_AHEAD = 0.15  # seconds
+_MOST_DRAW_SECONDS = 0.15  # frames are taken no earlier than this, however slow the driver, or the queue would run dry
+_DRAW_TIMES_KEPT = 5
 
 
 class Playback:
-    """The longer video leads: it has the clock and the sound. Volume and looping hold from one to the next."""
+    """Keeps one player for the videos on the stage, and carries out the user's actions on it.
+
+    Of two videos the longer leads: the timeline and the sound are its own. Volume and looping hold from one video to
+    the next.
+    """
 
     def __init__(self, session: Session, wake: Callable[[], None]) -> None:
-        self._session, self._wake = session, wake
-        self._players: dict[Pane, Player] = {}
-        self.volume, self.muted, self.loop = 1.0, False, False
-        self._handled = 0
-        self._interrupted: Player | None = None
-        self._resume: bool | None = None  # whether to play on, once the timeline is let go
-        self._taken_at: float | None = None  # a playing frame that is on its way to the screen
-        self._delays = deque([0.0], maxlen=5)  # from taking a frame to having drawn it
+        self._session = session
+        self._wake = wake
+        self.volume = 1.0
+        self.muted = False
+        self.loop = False
+        self._player: Player | None = None
+        self._videos: dict[Pane, PlayedVideo] = {}  # the leader's pane comes first
+        self._interactions = 0  # counts actions and changes of video, each of which brings the timeline up
+        self._resume_after_scrub = False
+        self._resume_after_task = False
+        self._frame_taken_at: float | None = None  # when the playing frame that is about to be drawn was taken
+        self._draw_times = deque([0.0], maxlen=_DRAW_TIMES_KEPT)  # from taking a frame to having drawn it
 
     @property
     def playhead(self) -> Playhead | None:
-        pane, player = next(iter(self._players.items()), (None, None))
-        if not (pane and player and (clip := pane.panorama.clip)):
+        """What the timeline shows, or None if there is no video."""
+        if self._player is None:
             return None
-        playing, volume = bool(player.playing or self._resume), self.volume if clip.sound else None
-        return Playhead(player.time, clip.duration, playing, volume, self._handled)
+        clip = self._leading_pane.panorama.clip
+        assert clip
+        playing = self._player.playing or self._resume_after_scrub
+        volume = self.volume if clip.sound else None
+        return Playhead(self._player.time, clip.duration, playing, volume, self._interactions)
 
     @property
     def ended(self) -> bool:
-        return self._leader is not None and self._leader.ended
+        return self._player is not None and self._player.ended
 
     def moving(self, pane: Pane) -> bool:
-        return pane in self._players and self._leader is not None and self._leader.playing
+        """Whether a pane shows a video that is playing."""
+        return self._player is not None and pane in self._videos and self._player.playing
 
     def do(self, action: Playing) -> None:
-        player, playhead = self._leader, self.playhead
+        """Carry out one of the user's actions, if there is a video."""
+        player, playhead = self._player, self.playhead
         if not (player and playhead):
             return
-        self._handled += 1
+        self._interactions += 1
         match action:
+            case Play.PAUSE if player.playing:
+                player.pause()
             case Play.PAUSE:
-                (player.pause if player.playing else player.play)()
-            case Play.NEXT_FRAME | Play.PREVIOUS_FRAME:
-                player.step(1 if action is Play.NEXT_FRAME else -1)
-            case Play.FORWARD | Play.BACK:
-                jump = _JUMP_SECONDS if action is Play.FORWARD else -_JUMP_SECONDS
-                player.seek(clamp(player.time + jump, 0.0, playhead.duration))
+                player.play()
+            case Play.NEXT_FRAME:
+                player.step(1)
+            case Play.PREVIOUS_FRAME:
+                player.step(-1)
+            case Play.FORWARD:
+                player.seek(player.time + _JUMP_SECONDS)
+            case Play.BACK:
+                player.seek(player.time - _JUMP_SECONDS)
             case Scrub(share):
-                self._resume = playhead.playing
+                self._resume_after_scrub = playhead.playing
                 player.pause()
                 player.seek(share * playhead.duration)
             case Play.SCRUBBED:
-                if self._resume and not player.ended:
+                if self._resume_after_scrub and not player.ended:
                     player.play()
-                self._resume = None
+                self._resume_after_scrub = False
             case Play.MUTE:
                 self.muted = not self.muted
                 self._session.panels.say("Sound off" if self.muted else "Sound on")
             case Volume(share):
-                self.volume, self.muted = share, False
+                self.volume = share
+                self.muted = False
             case Play.LOOP:
                 self.loop = not self.loop
 
     def advance(self) -> None:
-        session = self._session
-        for player in self._players.values():
-            player.start()  # a turn after it was made, so that its first picture doesn't wait for its threads
-        lengths = {pane: round(pane.panorama.clip.duration) for pane in session.stage.panes if pane.panorama.clip}
-        self._follow(sorted(lengths, key=lambda pane: -lengths[pane]))
-        held = session.held
-        self._wait_for_tasks(any(pane in held for pane in self._players))
-        for pane, player in self._players.items():
-            player.volume, player.muted = self.volume, self.muted
-            player.loop = self.loop and session.autoplay.mode is not Auto.SLIDESHOW
-            player.face(pane.view(session.navigator.view), pane.panorama.pose)
-            for note in player.take_notes():
+        """Follow any change on the stage, and upload the frames that are due. Call it on every turn of the loop."""
+        if self._player:
+            self._player.start()  # a turn after it was made, so that the first picture doesn't wait for its threads
+        self._play_panes(self._video_panes())
+        player = self._player
+        if player is None:
+            return
+        needed_by_tasks = self._session.held
+        self._pause_for_tasks(player, any(pane in needed_by_tasks for pane in self._videos))
+        self._pass_on_settings(player)
+        for pane, video in self._videos.items():
+            for note in player.take_notes(video):
                 say(note.text, pane.panorama.item.path)
-                session.panels.say(note.text[:1].upper() + note.text[1:], note.kind)
-            if pane not in held:
-                self._show_frame(pane, player)
+                self._session.panels.say(note.text[:1].upper() + note.text[1:], note.kind)
+            if pane not in needed_by_tasks:
+                self._upload_due_frame(player, pane, video)
 
     def drawn(self, governor: Governor) -> None:
-        """The time between a video's frames says nothing of the driver, but the time that each takes does."""
-        if self._taken_at is not None:
-            self._delays.append(time.perf_counter() - self._taken_at)
-            governor.frame_took(self._delays[-1], loading=False)
-        self._taken_at = None
+        """Note that the window has been drawn, and tell the governor how long a playing frame took."""
+        if self._frame_taken_at is not None:
+            seconds = time.perf_counter() - self._frame_taken_at
+            self._draw_times.append(seconds)
+            governor.frame_took(seconds, loading=False)
+        self._frame_taken_at = None
 
     def next_due(self) -> float | None:
-        dues = (player.next_due() for player in self._players.values())
-        return min((due for due in dues if due is not None), default=None)
+        """Seconds until a frame is due, or None if the player will wake the loop when one is."""
+        return self._player.next_due() if self._player else None
 
     def close(self) -> None:
-        self._follow([])
+        """Close the player, which frees its frames and ends its threads."""
+        if self._player:
+            self._player.close()
+        self._player = None
+        self._videos = {}
+        self._resume_after_task = False
 
     @property
-    def _leader(self) -> "Player | None":
-        return next(iter(self._players.values()), None)
+    def _leading_pane(self) -> Pane:
+        return next(iter(self._videos))
 
     @property
-    def _ahead(self) -> float:
-        """Frames are taken early by as much as they take to draw, so that they are seen with their sound."""
-        return min(sorted(self._delays)[len(self._delays) // 2], _MOST_AHEAD)
+    def _draw_seconds(self) -> float:
+        """The usual time to draw a frame. Frames are taken that much early, so that they are seen with their sound."""
+        median = sorted(self._draw_times)[len(self._draw_times) // 2]
+        return min(median, _MOST_DRAW_SECONDS)
 
-    def _wait_for_tasks(self, needed: bool) -> None:
-        """It is the frame on show that is saved or straightened."""
-        player = self._leader
-        if player and needed and player.playing:
-            player.pause()
-            self._interrupted = player
-        elif self._interrupted and not needed:
-            if player is self._interrupted:
-                player.play()
-            self._interrupted = None
+    def _video_panes(self) -> list[Pane]:
+        """The panes that show videos, longest first. Of two about as long, the left one stays first."""
+        seconds = {pane: round(pane.panorama.clip.duration) for pane in self._session.stage.panes if pane.panorama.clip}
+        return sorted(seconds, key=lambda pane: -seconds[pane])
 
-    def _show_frame(self, pane: Pane, player: "Player") -> None:
-        if frame := player.take_frame(self._ahead):
-            self._taken_at = time.perf_counter() if player.playing else None
-            try:
-                for _ in pane.surface.upload(frame):
-                    pass
-                pane.time = frame.time
-            except PanoramaError as error:
-                player.pause()
-                self._session.panels.complain(error)
-
-    def _follow(self, panes: list[Pane]) -> None:
-        """Have a player for each. A video that stays on show, in whatever pane, goes on from where it was."""
-        old, leader = self._players, self._leader
-        if panes == list(old):
+    def _play_panes(self, panes: list[Pane]) -> None:
+        """Make the player play just these panes' videos, led by the first."""
+        if panes == list(self._videos):
             return
-        self._handled += 1
-        self._wake()
-        same_leader = bool(panes and old) and panes[0] is next(iter(old))
-        stays = leader and panes and any(pane.panorama.item == panes[0].panorama.item for pane in old)
-        position, playing = (leader.time, leader.playing) if leader and stays else (None, True)
-        self._players = {panes[0]: old.pop(panes[0])} if same_leader else {}
-        for player in reversed(old.values()):
-            player.close()
-        for pane in panes[len(self._players) :]:
-            from viewer.sources.video.player import Player
+        self._interactions += 1
+        self._wake()  # for the turn in which the new threads start
+        if not panes:
+            self.close()
+            return
+        leader, *followers = panes
+        if self._player is None or leader is not self._leading_pane:
+            self._player = self._replace_player(leader)
+        for pane in list(self._videos)[1:]:
+            self._player.remove(self._videos.pop(pane))
+        for pane in followers:
+            self._videos[pane] = self._player.add(pane.panorama)
 
-            self._players[pane] = player = Player(pane.panorama, self._wake, self._leader)
-            player.volume, player.muted = self.volume, self.muted
-            if pane is panes[0]:
-                if position is not None:
-                    player.seek(position)
-                if playing:
-                    player.play()
+    def _replace_player(self, leader: Pane) -> "Player":
+        """Close the player and make another. A video that was on show, in whichever pane, goes on from where it was."""
+        from viewer.playback.player import Player  # it imports PyAV
+
+        old = self._player
+        player = Player(leader.panorama, self._wake)
+        stays = any(pane.panorama.item == leader.panorama.item for pane in self._videos)
+        if old and stays:
+            player.seek(old.time)
+            if old.playing:
+                player.play()
+        else:
+            player.play()
+        self.close()
+        self._videos = {leader: player.leader}
+        return player
+
+    def _pause_for_tasks(self, player: "Player", needed: bool) -> None:
+        """Hold the video while a task saves or straightens the frame on show, and play on afterwards."""
+        if needed and player.playing:
+            player.pause()
+            self._resume_after_task = True
+        elif self._resume_after_task and not needed:
+            player.play()
+            self._resume_after_task = False
+
+    def _pass_on_settings(self, player: "Player") -> None:
+        session, pane = self._session, self._leading_pane
+        player.set_loop(self.loop and session.autoplay.mode is not Auto.SLIDESHOW)
+        # Ambisonic sound lies as the picture is stored, so the listener is turned just as the view is.
+        facing = to_image(pane.view(session.navigator.view), pane.panorama.orientation.at(player.time))
+        player.set_listener(facing, 0.0 if self.muted else self.volume)
+
+    def _upload_due_frame(self, player: "Player", pane: Pane, video: "PlayedVideo") -> None:
+        frame = player.take_frame(video, self._draw_seconds)
+        if frame is None:
+            return
+        self._frame_taken_at = time.perf_counter() if player.playing else None
+        try:
+            for _ in pane.surface.upload(frame):
+                pass
+            pane.time = frame.time
+        except PanoramaError as error:
+            player.pause()
+            self._session.panels.complain(error)

@@ -70,7 +70,7 @@ def _check(exporter: Exporter) -> bool:
 
 def _video() -> str:
     try:
-        from viewer.sources.video.device import open_device
+        from viewer.playback.device import open_device
         from viewer.sources.video.track import hardware_kinds
 
         device = open_device(48_000, lambda note: None)

@@ -11,9 +11,10 @@ from tests.support.looking import load
 from tests.support.watching import Watcher
 from viewer.core.pose import Pose, to_image
 from viewer.core.view import View
+from viewer.playback import device
+from viewer.playback.clock import DeviceClock
+from viewer.playback.mixing import Mixer
 from viewer.sources.files.input_file import InputFile
-from viewer.sources.video import device
-from viewer.sources.video.mixing import Mixer
 from viewer.sources.video.soundtrack import Soundtrack
 
 TONE = 0.4 * np.sin(np.arange(clips.RATE) * 2 * np.pi * 440 / clips.RATE)
@@ -81,7 +82,7 @@ def test_a_change_of_volume_does_not_click(tmp_path):
 
 
 def test_the_clock_follows_a_device_that_drifts_and_asks_late():
-    clock, random = device.DeviceClock(), np.random.default_rng(0)
+    clock, random = DeviceClock(), np.random.default_rng(0)
     for period in range(1, 5):  # it fills its buffer at once
         clock.written(0.04 * period, 100.0)
     for period in range(5, 20_000):
@@ -96,12 +97,12 @@ def test_without_a_device_it_plays_and_says_so_once(tmp_path, monkeypatch):
 
     monkeypatch.setattr(miniaudio, "get_enabled_backends", lambda: {miniaudio.Backend.NULL})
     monkeypatch.setattr(device, "_failed_at", None)
-    monkeypatch.setattr(device, "_RETRY_SECONDS", 0)
+    monkeypatch.setattr(device, "RETRY_SECONDS", 0)
     path, said = clips.write(tmp_path / "a.mp4", clips.numbered(2), sound=("aac", "mono", TONE[None])), []
     for _ in range(2):
         with Watcher(load(path)) as watcher:
             monkeypatch.setattr(watcher, "look", watcher.woken.clear)
             watcher.player.play()
             watcher.until(lambda: watcher.player.ended)
-            said += watcher.player.take_notes()
+            said += watcher.player.take_notes(watcher.video)
     assert [note.text for note in said] == [device.NO_DEVICE]

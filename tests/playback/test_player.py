@@ -1,14 +1,18 @@
-"""The player's clock and its frames, without a window."""
+"""The player, with its real threads, decoders and clock, but without a window."""
 
+import gc
 import itertools
 import time
+import weakref
 
+import numpy as np
 import pytest
 
 from tests.support import clips
 from tests.support.looking import load
 from tests.support.watching import Watcher
 from viewer.core.panorama import Item
+from viewer.core.video import Frame
 from viewer.sources.video import track
 from viewer.sources.video.reader import VideoReader
 
@@ -52,7 +56,7 @@ def test_the_latest_of_many_seeks_wins(clip):
         watcher.player.seek(1.1)
         watcher.shows(27)
         time.sleep(0.1)
-        assert watcher.player.take_frame() is None and watcher.player.next_due() is None
+        assert watcher.player.take_frame(watcher.video) is None and watcher.player.next_due() is None
 
 
 def test_a_pause_shows_the_frame_of_its_time_and_then_nothing_runs(clip):
@@ -74,7 +78,7 @@ def test_a_pause_shows_the_frame_of_its_time_and_then_nothing_runs(clip):
 
 def test_it_loops_and_goes_on_when_nobody_takes_its_frames(clip):
     with Watcher(load(clip, time=3.7)) as watcher:
-        watcher.player.loop = True
+        watcher.player.set_loop(True)
         watcher.player.play()
         assert any(time.sleep(0.02) or 0 < watcher.player.time < 3 for _ in range(1000))
         watcher.until(lambda: watcher.numbers and watcher.numbers[-1] < 80)
@@ -121,7 +125,7 @@ def test_a_slow_window_is_given_the_frame_that_will_be_due_when_it_is_seen(clip)
         while len(lags) < 3 or not -0.1 <= sorted(lags[-3:])[1] < -0.05:
             assert watcher.player.playing, lags
             time.sleep(0.15)
-            if frame := watcher.player.take_frame(ahead=0.1):
+            if frame := watcher.player.take_frame(watcher.video, draw_seconds=0.1):
                 lags.append(watcher.player.time - frame.time)
 
 
@@ -130,3 +134,54 @@ def test_a_missing_hardware_decoder_is_passed_over(clip, monkeypatch):
     reader = VideoReader(Item(clip), load(clip).clip)
     assert reader.at(2, lambda: None)[0].time == pytest.approx(2) and not reader.damaged
     reader.close()
+
+
+@pytest.mark.parametrize("lapse_leads", [True, False])
+def test_stepping_keeps_a_video_and_a_time_lapse_in_step(tmp_path, lapse_leads):
+    lapse = load(clips.write(tmp_path / "lapse.mp4", clips.numbered(10), fps=1), time=4)
+    video = load(clips.write(tmp_path / "video.mp4", clips.numbered(100), fps=10, gop=30), time=4)
+    first, second = (lapse, video) if lapse_leads else (video, lapse)
+    with Watcher(first) as leader, Watcher(second, leader) as follower:
+        of_lapse, of_video = (leader, follower) if lapse_leads else (follower, leader)
+        tenths = 40
+        for frames in (-1, -1, 1, -2, 3, -1):
+            leader.player.step(frames)
+            tenths += 10 * frames if lapse_leads else frames
+            of_video.shows(tenths)
+            of_lapse.until(lambda: (of_lapse.numbers or [4])[-1] == tenths // 10)  # noqa: B023 - called at once
+
+
+@pytest.fixture
+def no_collector():
+    gc.collect()
+    gc.disable()
+    yield
+    gc.enable()
+
+
+def test_closing_frees_the_frames_and_the_threads_without_the_collector(tmp_path, null_backend, no_collector):
+    psutil = pytest.importorskip("psutil")
+    tone = ("aac", "mono", 0.1 * np.sin(np.arange(4 * clips.RATE) / 9)[None])
+    panorama = load(clips.write(tmp_path / "a.mp4", clips.numbered(100), fps=25, gop=30, sound=tone))
+
+    def frames_alive():
+        return sum(isinstance(each, Frame) for each in gc.get_objects())
+
+    def watch():
+        with Watcher(panorama) as watcher:
+            watcher.player.play()
+            for seconds in (3, 1, 2):
+                watcher.player.seek(seconds)
+                watcher.until(lambda: watcher.times and seconds < watcher.times[-1] < seconds + 0.9)  # noqa: B023
+            watcher.player.pause()
+            watcher.until(lambda: len(watcher.video.queue) > 1)
+            assert frames_alive() > frames_before
+        assert frames_alive() == frames_before  # though the player is still referred to
+        return weakref.ref(watcher.player)
+
+    frames_before = frames_alive()
+    watch()  # the libraries start some threads once, and keep them
+    threads_before = psutil.Process().num_threads()
+    players = [watch() for _ in range(3)]
+    assert [player() for player in players] == [None] * 3
+    assert any(psutil.Process().num_threads() <= threads_before or time.sleep(0.02) for _ in range(500))
