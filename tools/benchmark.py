@@ -13,12 +13,13 @@ import signal
 import sys
 from pathlib import Path
 
-USUAL = "peer,detail,settle,latency,stepping,many,frames,sharpness,export,fisheye,video,huge"
-SECTIONS = (*USUAL.split(","), "looping")  # which takes ten minutes
+DEFAULT_SECTIONS = "peer,detail,settle,latency,stepping,many,frames,sharpness,export,fisheye,video,huge"
+SECTIONS = (*DEFAULT_SECTIONS.split(","), "looping")  # `looping` takes ten minutes, so it runs only on request
 PACKAGES = ("psutil", "Xlib", "numpy", "pyvips", "glfw", "moderngl")
 
 
 def section_names(text: str) -> list[str]:
+    """Parse the value of --only."""
     names = text.split(",")
     for name in names:
         if name not in SECTIONS:
@@ -31,7 +32,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("photo", nargs="?", type=Path, help="a panorama; by default an 8192×4096 one is made")
     parser.add_argument("--runs", type=int, default=3, metavar="N", help="runs to take the median of (default 3)")
     parser.add_argument("--command", type=shlex.split, metavar="CMD", help="starts Equiview (default: this checkout)")
-    parser.add_argument("--only", type=section_names, default=USUAL, metavar="SECTION,...", help=", ".join(SECTIONS))
+    parser.add_argument(
+        "--only", type=section_names, default=DEFAULT_SECTIONS, metavar="SECTION,...", help=", ".join(SECTIONS)
+    )
     arguments = parser.parse_args()
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
@@ -59,28 +62,29 @@ def main() -> int:
         sys.exit("benchmark: needs Linux, because it watches the screen through Xvfb")
     ensure_packages()
 
+    # These need the packages that were just checked for.
     from bench.errors import BenchmarkError
+    from bench.harness import open_harness
     from bench.machine import describe
-    from bench.rig import open_rig
 
     # The viewers run in their own process groups, so they are only stopped if this one unwinds.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     status = 0
     try:
-        with open_rig(arguments.photo, arguments.command, arguments.runs) as rig:
-            print(describe(rig), flush=True)
+        with open_harness(arguments.photo, arguments.command, arguments.runs) as harness:
+            print(describe(harness), flush=True)
             for name in arguments.only:
                 try:
-                    markdown = importlib.import_module(f"bench.sections.{name}").run(rig)
-                    print(f"\n{markdown}{rig.take_warning()}", flush=True)
+                    markdown = importlib.import_module(f"bench.sections.{name}").run(harness)
+                    print(f"\n{markdown}{harness.take_warning()}", flush=True)
                 except BenchmarkError as error:
                     print(f"benchmark: {name}: {error}", file=sys.stderr)
-                    rig.take_warning()
+                    harness.take_warning()  # discarded, so that the next section doesn't report it
                     status = 1
     except BenchmarkError as error:
         sys.exit(f"benchmark: {error}")
     except KeyboardInterrupt:
-        return 130
+        return 128 + signal.SIGINT  # as shells report it
     return status
 
 

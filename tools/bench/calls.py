@@ -8,11 +8,13 @@ import sys
 import time
 from collections.abc import Callable
 
-SIZE, HFOV = (512, 512), 90
+SIZE = (512, 512)
+HFOV = 90
 VIEWS = [(yaw, pitch) for pitch in (-30, 0, 30) for yaw in (0, 90, 180, 270)]
 
 
 def renderer(library: str, photo: str) -> Callable[[float, float], object]:
+    """Load the photo with the library, and return a function that renders it at a yaw and a pitch."""
     module = importlib.import_module(library)
     if library == "viewer":
         panorama = module.load(photo)
@@ -27,7 +29,7 @@ def renderer(library: str, photo: str) -> Callable[[float, float], object]:
 
 if __name__ == "__main__":
     render = renderer(sys.argv[1], sys.argv[2])
-    render(45, -30)
+    render(45, -30)  # a warm-up, which is not timed
     start = time.perf_counter()
     for view in VIEWS:
         render(*view)

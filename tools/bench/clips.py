@@ -1,5 +1,6 @@
 """Videos whose frames can be told apart on the screen, whatever player shows them."""
 
+import os
 import struct
 from fractions import Fraction
 from pathlib import Path
@@ -11,9 +12,18 @@ import numpy as np
 from bench import photos
 from bench.reference import Pixels
 
-FPS, SECONDS = 30, 2  # of what is encoded; longer clips repeat it
-_RATE = 48_000
-_SPHERICAL = (
+FPS = 30
+SECONDS = 2  # the length that is encoded; longer clips repeat it
+# A patch straight ahead shows the frame's number in base 4, with one digit each in red, green and blue.
+_DIGIT_WEIGHTS = (16, 4, 1)
+_LEVEL_OF_ZERO = 32
+_LEVELS_PER_DIGIT = 64
+_DIGIT_TOLERANCE = 0.4  # a colour that is further than this from a whole digit is not the patch
+_PAN_PIXELS_PER_FRAME = 3
+_BT709 = 1  # FFmpeg's number for the colour space
+_SPHERICAL_UUID = bytes.fromhex("ffcc8263f8554a938814587a02521fdd")
+_SAMPLE_RATE = 48_000
+_SPHERICAL_XML = (
     b'<rdf:SphericalVideo xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" '
     b'xmlns:GSpherical="http://ns.google.com/videos/1.0/spherical/">'
     b"<GSpherical:Spherical>true</GSpherical:Spherical><GSpherical:Stitched>true</GSpherical:Stitched>"
@@ -23,23 +33,32 @@ _SPHERICAL = (
 
 
 def frame_number(pixels: Pixels) -> int | None:
-    """Within the repeat, from the middle of the screen. The patch ahead has a digit in each of red, green and blue."""
+    """Read a frame's number from the middle of the screen, or return None if no clip shows there.
+
+    The numbers start again every `SECONDS`.
+    """
     height, width = pixels.shape[:2]
-    digits = (pixels[height // 2, width // 2] - 32.0) / 64
-    return int(digits.round() @ (16, 4, 1)) if abs(digits - digits.round()).max() < 0.4 else None
+    digits = (pixels[height // 2, width // 2] - float(_LEVEL_OF_ZERO)) / _LEVELS_PER_DIGIT
+    if abs(digits - digits.round()).max() >= _DIGIT_TOLERANCE:
+        return None
+    return int(digits.round() @ _DIGIT_WEIGHTS)
 
 
 def encode(photo: Path, width: int, path: Path) -> Path:
-    """The photo, panning, as H.264 with B-frames at about the bit rate that video sites ask for."""
-    picture, side = photos.read(photo, width), width // 80
+    """Encode a pan across the photo as H.264 with B-frames, at about the bit rate that video sites ask for."""
+    picture = photos.read(photo, width)
+    half_patch = width // 80
+    patch_rows = slice(width // 4 - half_patch, width // 4 + half_patch)
+    patch_columns = slice(width // 2 - half_patch, width // 2 + half_patch)
     with av.open(str(path), "w") as file:
         stream: Any = file.add_stream("libx264", FPS, options={"preset": "veryfast", "g": str(FPS * SECONDS)})
-        stream.width, stream.height, stream.bit_rate = width, width // 2, 5 * width * width // 2
-        stream.codec_context.colorspace = 1
+        stream.width, stream.height = width, width // 2
+        stream.bit_rate = 5 * width * width // 2  # five bits a second for each pixel
+        stream.codec_context.colorspace = _BT709
         for number in range(FPS * SECONDS):
-            pixels = np.roll(picture, 3 * number, 1)
-            patch = pixels[width // 4 - side : width // 4 + side, width // 2 - side : width // 2 + side]
-            patch[:] = [32 + 64 * (number >> shift & 3) for shift in (4, 2, 0)]
+            pixels = np.roll(picture, _PAN_PIXELS_PER_FRAME * number, axis=1)
+            digits = [number // weight % 4 for weight in _DIGIT_WEIGHTS]
+            pixels[patch_rows, patch_columns] = [_LEVEL_OF_ZERO + _LEVELS_PER_DIGIT * digit for digit in digits]
             frame = av.VideoFrame.from_ndarray(pixels, "rgb24").reformat(format="yuv420p", dst_colorspace="ITU709")
             file.mux(stream.encode(frame))
         file.mux(stream.encode())
@@ -47,36 +66,54 @@ def encode(photo: Path, width: int, path: Path) -> Path:
 
 
 def repeat(encoded: Path, seconds: int, path: Path) -> Path:
-    """Tagged as a sphere, and with stereo sound."""
+    """Write a clip that repeats what `encode` made, without encoding it again. It has sound and a sphere's tag."""
     with av.open(str(encoded)) as source, av.open(str(path), "w") as file:
         packets: list[Any] = [packet for packet in source.demux() if packet.size]
-        video, sound = file.add_stream_from_template(source.streams.video[0]), file.add_stream("aac", _RATE)
-        tone = np.tile(np.sin(np.arange(_RATE * SECONDS, dtype=np.float32) * np.float32(np.pi / 50)) / 8, (2, 1))
+        video = file.add_stream_from_template(source.streams.video[0])
+        sound = file.add_stream("aac", _SAMPLE_RATE)
+        phases = np.arange(_SAMPLE_RATE * SECONDS, dtype=np.float32) * np.float32(np.pi / 50)  # 480 Hz
+        stereo_tone = np.tile(np.sin(phases) / 8, (2, 1))
         for start in range(0, seconds, SECONDS):
             for packet in packets:
-                copy, shift = av.Packet(bytes(packet)), int(start / packet.time_base)
-                copy.pts, copy.dts, copy.time_base = packet.pts + shift, packet.dts + shift, packet.time_base
-                copy.stream, copy.is_keyframe, copy.duration = video, packet.is_keyframe, packet.duration
-                file.mux(copy)
-            frame = av.AudioFrame.from_ndarray(tone, "fltp", "stereo")
-            frame.rate, frame.pts, frame.time_base = _RATE, start * _RATE, Fraction(1, _RATE)
+                file.mux(_delayed_copy(packet, start, video))
+            frame = av.AudioFrame.from_ndarray(stereo_tone, "fltp", "stereo")
+            frame.rate = _SAMPLE_RATE
+            frame.pts = start * _SAMPLE_RATE
+            frame.time_base = Fraction(1, _SAMPLE_RATE)
             file.mux(sound.encode(frame))
         file.mux(sound.encode())
-    _tag(path)
+    _tag_as_sphere(path)
     return path
 
 
-def _tag(path: Path) -> None:
-    """Spherical Video V1's box goes at the end of the first track. The index comes last, so nothing else moves."""
-    box = struct.pack(">I4s", 24 + len(_SPHERICAL), b"uuid") + bytes.fromhex("ffcc8263f8554a938814587a02521fdd")
-    box += _SPHERICAL
+def _delayed_copy(packet: Any, seconds: int, stream: Any) -> Any:
+    delay = int(seconds / packet.time_base)
+    copy = av.Packet(bytes(packet))
+    copy.pts = packet.pts + delay
+    copy.dts = packet.dts + delay
+    copy.time_base = packet.time_base
+    copy.stream = stream
+    copy.is_keyframe = packet.is_keyframe
+    copy.duration = packet.duration
+    return copy
+
+
+def _tag_as_sphere(path: Path) -> None:
+    """Add Spherical Video V1's box at the end of an MP4's first track.
+
+    Every box starts with four bytes of size and four of type. The `moov` box comes last, so no sample moves.
+    """
+    content = _SPHERICAL_UUID + _SPHERICAL_XML
+    box = struct.pack(">I4s", 8 + len(content), b"uuid") + content
     with path.open("r+b") as file:
-        while (head := file.read(8))[4:] != b"moov":
-            file.seek(int.from_bytes(head[:4]) - 8, 1)
-        start, index = file.seek(-8, 1), bytearray(file.read())
-        track = index.index(b"trak") - 4
-        end = track + int.from_bytes(index[track : track + 4])
-        for at in (0, track):
-            index[at : at + 4] = (int.from_bytes(index[at : at + 4]) + len(box)).to_bytes(4)
-        file.seek(start)
-        file.write(index[:end] + box + index[end:])
+        while (header := file.read(8))[4:] != b"moov":
+            file.seek(int.from_bytes(header[:4]) - 8, os.SEEK_CUR)
+        moov_start = file.seek(-8, os.SEEK_CUR)
+        moov = bytearray(file.read())
+        track_start = moov.index(b"trak") - 4
+        track_end = track_start + int.from_bytes(moov[track_start : track_start + 4])
+        for start in (0, track_start):  # both of the boxes around the new one grow
+            size = int.from_bytes(moov[start : start + 4])
+            moov[start : start + 4] = (size + len(box)).to_bytes(4)
+        file.seek(moov_start)
+        file.write(moov[:track_end] + box + moov[track_end:])

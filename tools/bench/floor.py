@@ -26,11 +26,14 @@ void main() { colour = texture(picture, place); }
 
 
 class Loader:
+    """Finds OpenGL's functions for moderngl, through GLFW."""
+
     def load_opengl_function(self, name: str) -> int:
         return cast(int, glfw.get_proc_address(name) or 0)  # the stubs promise a pointer, but it is a number
 
 
 def blit(window: Any, context: moderngl.Context, width: int, height: int) -> None:
+    """Slide a texture of noise across the window for ever, as fast as it can be drawn."""
     program = context.program(vertex_shader=VERTEX_SHADER, fragment_shader=FRAGMENT_SHADER)
     corners = context.buffer(array("f", [-1, -1, 3, -1, -1, 3]).tobytes())
     triangle = context.vertex_array(program, [(corners, "2f", "corner")])
@@ -43,6 +46,7 @@ def blit(window: Any, context: moderngl.Context, width: int, height: int) -> Non
 
 
 def main(mode: str, width: int, height: int) -> None:
+    """Open a window, and show one colour (`empty`), draw a texture (`blit`) or print the driver's name (`driver`)."""
     glfw.init()
     glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, 3)
     glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, 3)

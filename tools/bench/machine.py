@@ -8,16 +8,17 @@ from pathlib import Path
 import psutil
 
 from bench import photos
+from bench.harness import Harness
 from bench.program import MEGABYTE
-from bench.rig import Rig
 from bench.screen import HEIGHT, WIDTH
 
 
-def describe(rig: Rig) -> str:
-    with rig.floor("driver") as program:
+def describe(harness: Harness) -> str:
+    """Return the report's title and its list of the processor, system, driver and photo, as Markdown."""
+    with harness.floor("driver") as program:
         driver = program.finish().splitlines()[-1]
     model = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
-    width, height = photos.size(rig.photo)
+    width, height = photos.size(harness.photo)
     return "\n".join(
         [
             "# Equiview benchmark",
@@ -26,7 +27,7 @@ def describe(rig: Rig) -> str:
             f"- Memory: {psutil.virtual_memory().total / MEGABYTE / 1000:.0f} GB",
             f"- System: {platform.system()} {platform.release()}, Python {platform.python_version()}",
             f"- GL driver: {driver}, on Xvfb at {WIDTH}×{HEIGHT}",
-            f"- Photo: {rig.photo_origin}, {width}×{height}, {rig.photo.stat().st_size / MEGABYTE:.1f} MB",
-            f"- Timings: medians of {rig.runs}, after a warm-up",
+            f"- Photo: {harness.photo_origin}, {width}×{height}, {harness.photo.stat().st_size / MEGABYTE:.1f} MB",
+            f"- Timings: medians of {harness.runs}, after a warm-up",
         ]
     )

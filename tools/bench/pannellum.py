@@ -74,6 +74,7 @@ class Pannellum:
 
     @contextmanager
     def launch(self, screen: Screen, variables: Mapping[str, str] | None = None) -> Iterator[Program]:
+        """Open the page in a browser with a new profile."""
         with tempfile.TemporaryDirectory(prefix="equiview-browser-", ignore_cleanup_errors=True) as profile:
             command = [self._browser, *BROWSER_FLAGS, f"--user-data-dir={profile}"]
             if os.geteuid() == 0:
@@ -103,6 +104,8 @@ def serve(config: Mapping[str, Any], folder: Path, size: tuple[int, int] = (WIDT
     report: dict[str, str] = {}
 
     class Handler(SimpleHTTPRequestHandler):
+        """Serves `files` and the folder, and records what the page reports."""
+
         def do_GET(self) -> None:
             address = urlsplit(self.path)
             if address.path == "/_report":
@@ -142,7 +145,7 @@ def browser_version() -> str:
 
 
 def cache_folder() -> Path:
-    """For the programs that Equiview is measured against."""
+    """Return the folder where the programs that Equiview is measured against are installed."""
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "equiview-benchmark"
 
 

@@ -14,6 +14,7 @@ from bench.reference import Pixels
 
 WIDTH, HEIGHT = 8192, 4096
 QUALITY = 85
+_PIXELS_PER_FETCH = 40_000  # libvips is slower with larger fetches
 
 # A cached decode would make a timed one look free, and hold memory that the viewers need.
 pyvips.cache_set_max(0)
@@ -25,6 +26,7 @@ def size(path: Path) -> tuple[int, int]:
 
 
 def read(path: Path, width: int | None = None) -> Pixels:
+    """Decode a photo to sRGB, shrunk to `width` if that is given."""
     image = pyvips.Image.thumbnail(str(path), width) if width else pyvips.Image.new_from_file(str(path))
     return np.asarray(image.colourspace("srgb")[:3].numpy(), np.uint8)
 
@@ -34,8 +36,8 @@ def write(pixels: Pixels, path: Path) -> Path:
     return path
 
 
-def adopt(original: Path, path: Path) -> bool:
-    """Copy a photo as a plain 2:1 JPEG, which every viewer shows alike. True if it had to be converted."""
+def copy_as_plain_jpeg(original: Path, path: Path) -> bool:
+    """Copy a photo as a plain 2:1 JPEG, which every viewer shows alike. Return whether it had to be converted."""
     try:
         image = pyvips.Image.new_from_file(str(original))
         fields = image.get_fields()
@@ -56,18 +58,22 @@ def adopt(original: Path, path: Path) -> bool:
 
 
 def make_photo(path: Path) -> None:
-    """Clouds of colour with detail at every scale, cut by hard edges, so that it compresses like a photo."""
+    """Make the default photo: clouds of colour with detail at every scale, cut by hard edges.
+
+    It compresses like a real one.
+    """
     random = np.random.default_rng(0)
 
     def noise(height: int, bands: int, strength: float) -> pyvips.Image:
         values = strength * random.standard_normal((height, 2 * height, bands), np.float32)
         return pyvips.Image.new_from_array(values)
 
-    clouds = noise(8, 3, 16)
+    clouds = noise(8, bands=3, strength=16)
     while clouds.height < HEIGHT:
         height = 2 * clouds.height
-        clouds = (clouds.resize(2, kernel="linear") + noise(height, 1, 48 / height**0.38)).copy_memory()
-    patches = noise(64, 1, 1).resize(HEIGHT / 64, kernel="cubic") > 0.3
+        finer_detail = noise(height, bands=1, strength=48 / height**0.38)
+        clouds = (clouds.resize(2, kernel="linear") + finer_detail).copy_memory()
+    patches = noise(64, bands=1, strength=1).resize(HEIGHT / 64, kernel="cubic") > 0.3
     # Thin lines, like mortar or railings, are what a cheap filter gets wrong.
     x, y = pyvips.Image.xyz(WIDTH, HEIGHT).bandsplit()
     lines = ((x + y * 0.1) % 31 < 1.5) | ((y - x * 0.07) % 13 < 1.5)
@@ -76,13 +82,13 @@ def make_photo(path: Path) -> None:
 
 
 def make_negative(photo: Path, path: Path) -> Path:
-    """A file as heavy as the photo that cannot be mistaken for it."""
+    """Save the photo's negative, which costs as much to decode and can't be mistaken for it."""
     pyvips.Image.new_from_file(str(photo), access="sequential").invert().jpegsave(str(path), Q=QUALITY, keep="none")
     return path
 
 
 def _grainy(photo: Path, width: int) -> pyvips.Image:
-    """The photo resized, with grain, since a smooth enlargement would decode faster than any real file."""
+    """Resize the photo and add grain, since a smooth enlargement would decode faster than any real file."""
     image = pyvips.Image.new_from_file(str(photo))
     image = image.resize(width / image.width, kernel="linear")
     tile = pyvips.Image.new_from_array(np.random.default_rng(0).integers(0, 12, (512, 512), np.uint8))
@@ -95,7 +101,7 @@ def make_enlargement(photo: Path, path: Path, width: int) -> Path:
 
 
 def make_camera_photo(photo: Path, path: Path, width: int, size: float) -> Path:
-    """At the lowest quality that takes at least `size` bytes."""
+    """Save the photo at a camera's width, and at the lowest quality that takes at least `size` bytes."""
     encode = partial(_grainy(photo, width).copy_memory().jpegsave_buffer, subsample_mode="on", keep="none")
     quality = 1 + bisect_left(range(1, 100), size, key=lambda quality: len(encode(Q=quality)))
     path.write_bytes(encode(Q=quality))
@@ -103,15 +109,16 @@ def make_camera_photo(photo: Path, path: Path, width: int, size: float) -> Path:
 
 
 def seconds_to_decode(path: Path) -> float:
-    """A bare streaming decode, whose rows are thrown away."""
+    """Time a bare streaming decode of a JPEG, whose rows are thrown away."""
     start = time.perf_counter()
     image = pyvips.Image.jpegload(str(path), access="sequential")
-    region, step = pyvips.Region.new(image), max(1, 40_000 // image.width)  # larger fetches are slower
+    region = pyvips.Region.new(image)
+    step = max(1, _PIXELS_PER_FETCH // image.width)
     for top in range(0, image.height, step):
         region.fetch(0, top, image.width, min(step, image.height - top))
     return time.perf_counter() - start
 
 
 def decode_eighth(path: Path) -> None:
-    """The least work that shows a whole JPEG."""
+    """Decode a JPEG at 1/8 scale, which is the least work that shows all of it."""
     pyvips.Image.jpegload(str(path), shrink=8, access="sequential").write_to_memory()

@@ -1,4 +1,4 @@
-"""A program under measurement: a clean start, its CPU time and memory, and a sure end."""
+"""Starts a program in a clean environment, measures its CPU time and memory, and makes sure that it ends."""
 
 import os
 import re
@@ -17,20 +17,25 @@ from bench.errors import BenchmarkError
 from bench.screen import CENTRE, HEIGHT, Screen
 
 MEGABYTE = 1e6
+_OUTPUT_LINES_IN_ERRORS = 8
+_EXIT_POLL_SECONDS = 0.002
 
 
 @dataclass(frozen=True)
 class Program:
+    """A running program. Its CPU time and memory include those of its child processes."""
+
     screen: Screen
     process: subprocess.Popen[bytes]
-    started: float
-    log: Path
+    started: float  # by `time.perf_counter`
+    log: Path  # holds its standard output and error
 
     def output(self) -> str:
         return self.log.read_text(errors="replace").strip()
 
     def failure(self, problem: str) -> BenchmarkError:
-        return BenchmarkError("\n    ".join([problem, *self.output().splitlines()[-8:]]))
+        """Return an error that states the problem, and then the last lines that the program printed."""
+        return BenchmarkError("\n    ".join([problem, *self.output().splitlines()[-_OUTPUT_LINES_IN_ERRORS:]]))
 
     def check_running(self) -> None:
         if self.process.poll() is not None:
@@ -47,9 +52,12 @@ class Program:
         return self.output()
 
     def seconds_to_finish(self, timeout: float = 120) -> float:
-        """Since launch. Waiting with a timeout looks only every 50 ms."""
+        """Wait for a successful exit, and return the seconds since launch.
+
+        It polls by itself, because `Popen.wait` with a timeout looks only every 50 ms.
+        """
         while self.process.poll() is None and time.perf_counter() < self.started + timeout:
-            time.sleep(0.002)
+            time.sleep(_EXIT_POLL_SECONDS)
         seconds = time.perf_counter() - self.started
         self.finish(0)
         return seconds
@@ -59,14 +67,15 @@ class Program:
         return self._total(lambda process: sum(process.cpu_times()[:4]))
 
     def memory(self) -> float:
-        """Proportional set size in MB, so that pages shared between processes count once."""
+        """Return the proportional set size in MB, in which pages shared between processes count once."""
         return self._total(lambda process: process.memory_full_info().pss) / MEGABYTE
 
     def peak_memory(self) -> float:
-        """The kernel's high-water mark of resident memory in MB, which unlike sampling misses no spike."""
+        """Return the kernel's high-water mark of resident memory in MB, which unlike sampling misses no spike."""
         return self._total(_peak_resident) / MEGABYTE
 
     def _total(self, measure: Callable[[psutil.Process], float]) -> float:
+        """Add up a measure over the process and all its descendants."""
         self.check_running()
         root = psutil.Process(self.process.pid)
         total = 0.0
@@ -82,7 +91,10 @@ def _peak_resident(process: psutil.Process) -> float:
 
 
 def _environment(screen: Screen, home: Path) -> dict[str, str]:
-    """Nothing remembered from another run or from the user's desktop, but bytecode cached as it is for users."""
+    """Return the environment variables for one run.
+
+    Nothing is remembered from another run or from the user's desktop, but bytecode is cached, as it is for users.
+    """
     dropped = ("PYTHONDONTWRITEBYTECODE", "WAYLAND_DISPLAY", "XDG_SESSION_TYPE")
     variables = {name: value for name, value in os.environ.items() if name not in dropped}
     variables |= {f"XDG_{kind}_HOME": str(home / kind.lower()) for kind in ("CACHE", "CONFIG", "DATA", "STATE")}
@@ -91,6 +103,7 @@ def _environment(screen: Screen, home: Path) -> dict[str, str]:
 
 @contextmanager
 def launch(screen: Screen, command: Sequence[str], variables: Mapping[str, str] | None = None) -> Iterator[Program]:
+    """Start a command on the screen. Afterwards, kill it and every process that it started."""
     screen.move_pointer(*CENTRE)
     with tempfile.TemporaryDirectory(prefix="equiview-run-", ignore_cleanup_errors=True) as home:
         log = Path(home, "output")
@@ -117,7 +130,7 @@ def launch(screen: Screen, command: Sequence[str], variables: Mapping[str, str] 
 
 
 def _wait_until_blank(screen: Screen) -> None:
-    """A window left over from this run would pass for the next one's first picture."""
+    """Wait for a stopped program's window to go, or it would pass for the next run's first picture."""
     deadline = time.perf_counter() + 10
     while screen.pixels()[HEIGHT // 2].any():
         if time.perf_counter() > deadline:

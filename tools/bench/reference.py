@@ -13,6 +13,7 @@ Indices = NDArray[np.int64]
 HFOV = 100
 
 _LEVELS = np.arange(256) / 255
+# The linear light of each sRGB level.
 _LINEAR = np.where(_LEVELS <= 0.04045, _LEVELS / 12.92, ((_LEVELS + 0.055) / 1.055) ** 2.4)
 
 
@@ -25,7 +26,7 @@ class Camera:
     pitch: float = 0
 
     def direction(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Longitude and latitude of points measured from the picture's top left corner."""
+        """Return the longitude and latitude, in radians, of points measured from the picture's top left corner."""
         focal = self.width / 2 / math.tan(math.radians(HFOV / 2))
         sin, cos = math.sin(math.radians(self.pitch)), math.cos(math.radians(self.pitch))
         right, up = x - self.width / 2, self.height / 2 - y
@@ -34,7 +35,7 @@ class Camera:
 
 
 def true_colours(source: Pixels, camera: Camera, columns: Indices, rows: Indices, grid: int = 8) -> Floats:
-    """The sRGB levels of some pixels, each the average in linear light of grid × grid bilinear samples."""
+    """Return the sRGB levels of some pixels, each the average in linear light of grid × grid bilinear samples."""
     offsets = (np.arange(grid) + 0.5) / grid
     total = np.zeros((*columns.shape, 3))
     for down in offsets:
@@ -45,6 +46,7 @@ def true_colours(source: Pixels, camera: Camera, columns: Indices, rows: Indices
 
 
 def _bilinear(source: Pixels, longitude: Floats, latitude: Floats) -> Floats:
+    """Sample an equirectangular picture bilinearly, in linear light."""
     height, width = source.shape[:2]
     x = (0.5 + longitude / math.tau) * width - 0.5
     y = (0.5 - latitude / math.pi) * height - 0.5

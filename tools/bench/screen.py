@@ -23,13 +23,16 @@ CENTRE = WIDTH // 2, HEIGHT // 2
 
 
 class Screen:
+    """A connection to Xvfb. Pixels are read straight from the server's memory, so looking costs it nothing."""
+
     def __init__(self, name: str, memory: mmap.mmap) -> None:
         self.name = name
         self._display = Display(name)
         self._memory = memory
         # The memory is an XWD file: a header, a palette of 12-byte entries, then BGRX rows.
         header = struct.unpack_from(">20I", memory)
-        self._start = header[0] + 12 * header[19]
+        header_bytes, palette_entries = header[0], header[19]
+        self._start = header_bytes + 12 * palette_entries
 
     def close(self) -> None:
         self._display.close()
@@ -39,12 +42,12 @@ class Screen:
         return self._memory[start : start + WIDTH * 4]
 
     def pixels(self) -> NDArray[np.uint8]:
-        """A live view of the screen as RGB rows; copy it to keep it."""
+        """Return a live view of the screen as RGB rows. Copy it to keep it."""
         flat = np.frombuffer(self._memory, np.uint8, WIDTH * HEIGHT * 4, self._start)
         return flat.reshape(HEIGHT, WIDTH, 4)[..., 2::-1]
 
     def title(self) -> str:
-        """The title of the window under the pointer."""
+        """Return the title of the window under the pointer."""
         window = self._display.screen().root.query_pointer().child
         name = window and window.get_full_property(self._display.get_atom("_NET_WM_NAME"), X.AnyPropertyType)
         return bytes(name.value).decode(errors="replace") if name else ""
@@ -60,6 +63,7 @@ class Screen:
         self._display.flush()
 
     def tap(self, key: str) -> None:
+        """Press and release a key, given by its X name. Page Down is "Next"."""
         with self.key_held(key):
             pass
 
@@ -87,6 +91,7 @@ class Screen:
 
 @contextmanager
 def open_screen() -> Iterator[Screen]:
+    """Start Xvfb, and stop it afterwards."""
     if not shutil.which("Xvfb"):
         raise BenchmarkError("Xvfb is not on PATH")
     # On a disk, the server would spend its time writing every frame out.

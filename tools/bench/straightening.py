@@ -17,35 +17,49 @@ from numpy.typing import NDArray
 from viewer.core.straighten import SIZE, find_up
 
 WIDTH, HEIGHT = 2 * SIZE[0], 2 * SIZE[1]  # tilted at twice the size, so that resampling leaves no clue
+X_AXIS, Y_AXIS = 0, 1  # to the right, and up
+LARGEST_TILT = 25  # degrees
+# The flags that export any panorama as a whole sphere, just as it is stored.
 SPHERE = f"--projection equirectangular --hfov 360 --yaw 0 --pitch 0 --roll 0 --pose 0,0 --size {WIDTH}x{HEIGHT}"
 
 
-def turn(axis: int, degrees: float) -> NDArray[np.float64]:
+def rotation_about(axis: int, degrees: float) -> NDArray[np.float64]:
+    """Return the matrix of a rotation about one axis."""
     c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     return np.roll(np.array([[1, 0, 0], [0, c, -s], [0, s, c]]), (axis, axis), (0, 1))
 
 
 def tilted(photo: pyvips.Image, rotation: NDArray[np.float64]) -> NDArray[np.uint8]:
-    """`rotation` takes the copy's directions to the photo's."""
+    """Return a rotated copy of the photo, at half its size. `rotation` takes the copy's directions to the photo's."""
     lon = ((np.arange(WIDTH, dtype=np.float32) + 0.5) / WIDTH - 0.5) * 2 * np.pi
     lat = (0.5 - (np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5) / HEIGHT) * np.pi
     x, y, z = (np.cos(lat) * (a * np.sin(lon) + c * np.cos(lon)) + b * np.sin(lat) for a, b, c in rotation.tolist())
-    places = np.stack([(np.arctan2(x, z) / (2 * np.pi) + 0.5) * WIDTH, np.arccos(y.clip(-1, 1)) / np.pi * HEIGHT], -1)
-    wrapped = photo.embed(2, 0, WIDTH + 4, HEIGHT, extend="repeat").embed(0, 2, WIDTH + 4, HEIGHT + 4, extend="copy")
-    return np.asarray(wrapped.mapim(pyvips.Image.new_from_array(places + 1.5)).shrink(2, 2).numpy(), np.uint8)
+    columns = (np.arctan2(x, z) / (2 * np.pi) + 0.5) * WIDTH
+    rows = np.arccos(y.clip(-1, 1)) / np.pi * HEIGHT
+    # A border of two pixels lets samples wrap at the seam. libvips puts pixel centres at whole numbers, hence 1.5.
+    bordered = photo.embed(2, 0, WIDTH + 4, HEIGHT, extend="repeat").embed(0, 2, WIDTH + 4, HEIGHT + 4, extend="copy")
+    places = pyvips.Image.new_from_array(np.stack([columns, rows], -1) + 1.5)
+    return np.asarray(bordered.mapim(places).shrink(2, 2).numpy(), np.uint8)
 
 
 def measure(photo: pyvips.Image, count: int, seed: int) -> str:
-    own = find_up(tilted(photo, np.eye(3)))
-    random, errors, times = np.random.default_rng(seed), [], []
-    for degrees in np.linspace(0, 25, count + 1)[1:]:
-        rotation = turn(1, random.uniform(0, 360)) @ turn(0, degrees) @ turn(1, random.uniform(0, 360))
-        picture, start = tilted(photo, rotation), time.process_time()
+    """Straighten `count` tilted copies of the photo, and return the cells of its row in the table."""
+    stored_up = find_up(tilted(photo, np.eye(3)))
+    true_up = stored_up or (0, 1, 0)
+    random = np.random.default_rng(seed)
+    errors = []
+    times = []
+    for degrees in np.linspace(0, LARGEST_TILT, count + 1)[1:]:
+        tilt_direction = rotation_about(Y_AXIS, random.uniform(0, 360))
+        heading = rotation_about(Y_AXIS, random.uniform(0, 360))
+        rotation = tilt_direction @ rotation_about(X_AXIS, degrees) @ heading
+        picture = tilted(photo, rotation)
+        start = time.process_time()
         up = find_up(picture)
         times.append(time.process_time() - start)
         if up:
-            errors.append(np.degrees(np.arccos(np.minimum(1, rotation @ up @ (own or (0, 1, 0))))))
-    stored = f"{np.degrees(np.arccos(own[1])):.1f}°" if own else "declined"
+            errors.append(np.degrees(np.arccos(np.minimum(1, rotation @ up @ true_up))))
+    stored = f"{np.degrees(np.arccos(stored_up[1])):.1f}°" if stored_up else "declined"
     spread = f"{np.median(errors):.2f}° | {max(errors):.2f}°" if errors else "– | –"
     return f"{stored} | {len(errors)}/{count} | {spread} | {np.median(times):.2f} s"
 
@@ -53,7 +67,7 @@ def measure(photo: pyvips.Image, count: int, seed: int) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--tilts", type=int, default=10, help="how many, evenly spaced up to 25°")
+    parser.add_argument("--tilts", type=int, default=10, help=f"how many, evenly spaced up to {LARGEST_TILT}°")
     parser.add_argument("--seed", type=int, default=360)
     options = parser.parse_args()
     print("| Photo | Tilt as stored | Answered | Median error | Worst error | CPU |\n|---|---|---|---|---|---|")

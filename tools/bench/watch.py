@@ -12,10 +12,11 @@ from bench.program import Program
 from bench.reference import Pixels
 from bench.screen import CENTRE, HEIGHT, Screen
 
-POLL = 0.003
-TIMEOUT = 120
+POLL = 0.003  # seconds between looks at the screen
+TIMEOUT = 120  # seconds
 QUIET = 1.0  # seconds with no change and no work that count as settled
-BUSY = 0.15  # of one core
+BUSY = 0.15  # a program that uses more than this share of one core is working
+CPU_SAMPLE_SECONDS = 0.2  # the kernel counts CPU time too coarsely for shorter samples
 # Toolbars and notes come and go at the top and bottom on their own clocks.
 MIDDLE_ROWS = range(HEIGHT // 4, HEIGHT * 3 // 4, 30)
 
@@ -25,6 +26,7 @@ def _middle(screen: Screen) -> list[bytes]:
 
 
 def wait_for(program: Program, condition: Callable[[], bool], what: str) -> None:
+    """Wait until the condition holds. It is an error if the program ends first, or the time runs out."""
     deadline = time.perf_counter() + TIMEOUT
     while not condition():
         program.check_running()
@@ -36,22 +38,26 @@ def wait_for(program: Program, condition: Callable[[], bool], what: str) -> None
 def first_picture(program: Program, is_expected: Callable[[Pixels], bool]) -> float:
     """Wait for the expected picture, hand its window the keyboard, and return the seconds since launch."""
     screen = program.screen
-    judged: list[bytes] = []
-    looked = 0.0
+    last_rows: list[bytes] = []
+    looked_at = 0.0
 
     def has_come() -> bool:
-        nonlocal judged, looked
-        rows, looked = _middle(screen), time.perf_counter()
-        changed, judged = rows != judged, rows
+        nonlocal last_rows, looked_at
+        rows = _middle(screen)
+        looked_at = time.perf_counter()
+        changed = rows != last_rows  # judging the picture is costly, so only a new one is judged
+        last_rows = rows
         return changed and is_expected(screen.pixels())
 
     wait_for(program, has_come, "the picture")
     screen.focus()
-    return looked - program.started
+    return looked_at - program.started
 
 
 @dataclass(frozen=True)
 class Settled:
+    """When the picture last changed and when the program last worked, by `time.perf_counter`."""
+
     last_change: float
     last_work: float
 
@@ -59,32 +65,39 @@ class Settled:
 def settle(program: Program) -> Settled:
     """Wait until both the picture and the processor rest; a still picture alone may be a preview."""
     last_change = last_work = sampled = start = time.perf_counter()
-    rows, cpu = _middle(program.screen), program.cpu_seconds()
+    rows = _middle(program.screen)
+    cpu = program.cpu_seconds()
     while (now := time.perf_counter()) - max(last_change, last_work) < QUIET:
         if now - start > TIMEOUT:
             raise program.failure(f"the program was still busy after {TIMEOUT} s")
         if (latest := _middle(program.screen)) != rows:
-            rows, last_change = latest, now
-        if now - sampled > 0.2:
+            rows = latest
+            last_change = now
+        if now - sampled > CPU_SAMPLE_SECONDS:
             used = program.cpu_seconds()
             if used - cpu > BUSY * (now - sampled):
                 last_work = now
-            cpu, sampled = used, now
+            cpu = used
+            sampled = now
         time.sleep(2 * POLL)
     return Settled(last_change, last_work)
 
 
 def idle_cpu(program: Program, seconds: float = 3) -> float:
-    """Per cent of one core."""
+    """Return the percentage of one core that the program uses while it is left alone."""
     before = program.cpu_seconds()
     time.sleep(seconds)
     return 100 * max(program.cpu_seconds() - before, 0) / seconds
 
 
 def frame_times(program: Program, seconds: float, move: Callable[[float], None] | None = None) -> list[float]:
-    """When new frames came. It follows a single row, because a frame caught half copied would count twice."""
+    """Watch the screen, and return the times at which new frames came. `move` is called before each look.
+
+    It follows a single row, because a frame caught half copied would otherwise count twice.
+    """
     times = []
-    row, start = program.screen.row(HEIGHT // 2), time.perf_counter()
+    row = program.screen.row(HEIGHT // 2)
+    start = time.perf_counter()
     while (now := time.perf_counter()) - start < seconds:
         if move:
             move(now)
@@ -97,7 +110,7 @@ def frame_times(program: Program, seconds: float, move: Callable[[float], None] 
 
 
 def frame_rate(program: Program, seconds: float = 3) -> float:
-    """Frames a second while the right arrow is held."""
+    """Hold the right arrow key, and return the frames drawn a second."""
     with program.screen.key_held("Right"):
         time.sleep(0.5)  # the turn gathers speed
         frames = frame_times(program, seconds)
@@ -110,12 +123,12 @@ def longest_gap(times: list[float]) -> float:
     return max(later - earlier for earlier, later in pairwise(times))
 
 
-class Sweep:
+class PointerSweep:
     """Moves the pointer from side to side, as often as an ordinary mouse reports."""
 
-    INTERVAL = 0.008
+    INTERVAL = 0.008  # seconds
     SPEED = 500  # pixels a second
-    REACH = 400
+    REACH = 400  # pixels to each side of the centre
 
     def __init__(self, screen: Screen) -> None:
         self._screen = screen
@@ -124,6 +137,7 @@ class Sweep:
     def __call__(self, now: float) -> None:
         if now - self.last_move >= self.INTERVAL:
             travelled = (now - self._start) * self.SPEED
+            # A triangle wave that starts at the centre.
             offset = abs((travelled - self.REACH) % (4 * self.REACH) - 2 * self.REACH) - self.REACH
             self._screen.move_pointer(CENTRE[0] + round(offset), CENTRE[1])
             self.last_move = now

@@ -1,1 +1,1 @@
-"""One module for each section of the report; `run(rig)` measures it and returns its Markdown."""
+"""One module for each section of the report; `run(harness)` measures it and returns its Markdown."""

@@ -10,8 +10,8 @@ from statistics import median
 import pyvips
 
 from bench import photos, watch
+from bench.harness import Harness, Results
 from bench.report import at_most, section
-from bench.rig import Results, Rig
 from bench.screen import HEIGHT, WIDTH
 from viewer.core.draw_spec import DrawSpec, draw_spec
 from viewer.core.motion.quality import PLAIN
@@ -25,20 +25,27 @@ from viewer.sources.job import Job, Want
 from viewer.sources.load import versions
 
 WIDTHS = (5760, 11968)  # 17 megapixels, and the 72 of today's cameras
-FIELD, ASKEW = 196, 1.5  # degrees
+LENS_FOV = 196  # degrees
+BACK_LENS_ERROR = 1.5  # degrees of yaw
 TARGET = 1.5
 FRAMES = 61
 
 
 def _make_circles(sphere: Path, path: Path) -> Path:
-    """The back lens is a little askew and darker, so that there is something to find."""
+    """Save a sphere as the two circles that a camera's lenses would see.
+
+    The back lens is a little askew and darker, so that stitching has something to correct.
+    """
     image = pyvips.Image.new_from_file(str(sphere), memory=True)
-    side, halves = image.height, []
+    side = image.height
+    halves = []
     x, y = ((pyvips.Image.xyz(side, side) + 0.5 - side / 2) / (0.495 * side)).bandsplit()
     radius = (x * x + y * y) ** 0.5 + 1e-9
-    off_axis = radius * FIELD / 2
-    right, down, ahead = off_axis.sin() * x / radius, off_axis.sin() * y / radius, off_axis.cos()
-    for yaw, gain in ((0, 1.0), (180 + ASKEW, 0.9)):
+    off_axis = radius * LENS_FOV / 2
+    right = off_axis.sin() * x / radius
+    down = off_axis.sin() * y / radius
+    ahead = off_axis.cos()
+    for yaw, gain in ((0, 1.0), (180 + BACK_LENS_ERROR, 0.9)):
         column = ((right.atan2(ahead) + 180 + yaw) % 360) * (image.width - 1) / 360
         row = (down.asin() / 180 + 0.5) * (side - 1)
         halves.append((radius < 1).ifthenelse(image.mapim(column.bandjoin(row)) * gain, 6).cast("uchar"))
@@ -46,20 +53,23 @@ def _make_circles(sphere: Path, path: Path) -> Path:
     return path
 
 
-def _trial(rig: Rig, path: Path) -> Results:
-    with rig.window(path) as program:
-        first = watch.first_picture(program, rig.opening_view.is_on)
+def _trial(harness: Harness, path: Path) -> Results:
+    with harness.window(path) as program:
+        first = watch.first_picture(program, harness.opening_view.is_on)
         watch.settle(program)
         return {"first picture": 1000 * first, "frame": 1000 / watch.frame_rate(program, seconds=4)}
 
 
-def _draw(paths: Sequence[Path]) -> list[Results]:
-    """The window picks a filter to suit its frame time, which could hide a cost. This draws with the same one.
+def _draw_times(paths: Sequence[Path]) -> list[Results]:
+    """Time frames of each picture without a window, all with the same filter.
 
-    The pictures take turns frame by frame, so that a busy spell on the machine hits them alike.
+    The window picks a filter to suit its frame time, which could hide a cost. The pictures take turns frame by frame,
+    so that a busy spell on the machine hits them alike.
     """
     panoramas = [list(versions(Item(path), Overrides(), Job(), Want.FULL))[-1] for path in paths]
-    exporter, box, results = Exporter(), Box(0, 0, WIDTH, HEIGHT), [Results() for _ in paths]
+    exporter = Exporter()
+    box = Box(0, 0, WIDTH, HEIGHT)
+    results = [Results() for _ in paths]
     with exporter.graphics.context:
         sources = [new_source(exporter.graphics, panorama.picture) for panorama in panoramas if panorama.picture]
         target = exporter.graphics.new_buffer((WIDTH, HEIGHT))
@@ -85,15 +95,15 @@ def _draw(paths: Sequence[Path]) -> list[Results]:
     return results
 
 
-def run(rig: Rig) -> str:
+def run(harness: Harness) -> str:
     rows = []
     for width in WIDTHS:
-        sphere = photos.make_enlargement(rig.photo, rig.new_folder() / "stitched.jpg", width)
-        paths = sphere, _make_circles(sphere, rig.new_folder() / "raw.jpg")
+        sphere = photos.make_enlargement(harness.photo, harness.new_folder() / "stitched.jpg", width)
+        paths = sphere, _make_circles(sphere, harness.new_folder() / "raw.jpg")
         for path in paths:  # to fill the shader cache
-            _trial(rig, path)
-        shown = rig.medians(*(partial(_trial, rig, path) for path in paths))
-        stitched, raw = (one | other for one, other in zip(shown, _draw(paths), strict=True))
+            _trial(harness, path)
+        shown = harness.medians(*(partial(_trial, harness, path) for path in paths))
+        stitched, raw = (one | other for one, other in zip(shown, _draw_times(paths), strict=True))
         size = f"{math.prod(photos.size(sphere)) / 1e6:.0f} MP"
         for name, usual in stitched.items():
             ratio = raw[name] / usual

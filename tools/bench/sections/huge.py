@@ -5,23 +5,26 @@ from functools import partial
 from pathlib import Path
 
 from bench import photos, watch
+from bench.harness import Harness, Results
 from bench.program import MEGABYTE
 from bench.report import at_most, section
-from bench.rig import Results, Rig
 
 WIDTHS = (20480, 40960)
-CLOSE = 20  # degrees across
+CLOSE_UP_HFOV = 20  # degrees
 
 
-def _trial(rig: Rig, path: Path) -> Results:
+def _trial(harness: Harness, path: Path) -> Results:
+    """Measure one file: two bare decodes, the export of a close-up, and then the window."""
     start = time.perf_counter()
     photos.decode_eighth(path)
     decode = time.perf_counter() - start
     results = {"size": path.stat().st_size / MEGABYTE, "decode": decode, "whole": photos.seconds_to_decode(path)}
-    with rig.equiview(path, "-o", rig.folder / "close.jpg", "--yaw", 0, "--pitch", 0, "--hfov", CLOSE) as program:
+    with harness.equiview(
+        path, "-o", harness.folder / "close.jpg", "--yaw", 0, "--pitch", 0, "--hfov", CLOSE_UP_HFOV
+    ) as program:
         results["export"] = program.seconds_to_finish()
-    with rig.window(path) as program:
-        results["first"] = watch.first_picture(program, rig.opening_view.is_on)
+    with harness.window(path) as program:
+        results["first"] = watch.first_picture(program, harness.opening_view.is_on)
         settled = watch.settle(program)
         results["fine"] = settled.last_change - program.started
         results["full"] = max(settled.last_change, settled.last_work) - program.started
@@ -31,11 +34,12 @@ def _trial(rig: Rig, path: Path) -> Results:
     return results
 
 
-def run(rig: Rig) -> str:
-    rig.warm_up()
-    paths = [rig.photo]
-    paths += [photos.make_enlargement(rig.photo, rig.new_folder() / "enlarged.jpg", width) for width in WIDTHS]
-    photo, quarter, huge = columns = rig.medians(*(partial(_trial, rig, path) for path in paths))
+def run(harness: Harness) -> str:
+    harness.warm_up()
+    paths = [harness.photo]
+    paths += [photos.make_enlargement(harness.photo, harness.new_folder() / "enlarged.jpg", width) for width in WIDTHS]
+    columns = harness.medians(*(partial(_trial, harness, path) for path in paths))
+    photo, quarter, huge = columns
     for results in columns:
         results["over decode"] = results["first"] / results["decode"]
         results |= {f"{name} ratio": results[name] / results["whole"] for name in ("fine", "full", "export")}
@@ -61,7 +65,7 @@ def run(rig: Rig) -> str:
             row("the same, against that decode", "fine ratio", "{:.2f}×", at_most(huge["fine ratio"], 2, "×")),
             row("launch to every tile stored", "full", "{:.1f} s", grows=True),
             row("the same, against that decode", "full ratio", "{:.2f}×", at_most(huge["full ratio"], 2, "×")),
-            row(f"`-o` of a view {CLOSE}° wide at the horizon", "export", "{:.2f} s"),
+            row(f"`-o` of a view {CLOSE_UP_HFOV}° wide at the horizon", "export", "{:.2f} s"),
             row("the same, against that decode", "export ratio", "{:.2f}×", at_most(huge["export ratio"], 1.5, "×")),
             row("peak resident memory", "peak", "{:.0f} MB", at_most(huge["peak"], 1500, " MB"), grows=True),
             row("frames a second, turning", "rate", "{:.1f}"),

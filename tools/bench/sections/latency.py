@@ -5,22 +5,26 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bench import watch
+from bench.harness import Harness, Results
 from bench.program import Program
 from bench.report import at_most, section
-from bench.rig import Results, Rig
 
 TARGET = 100  # milliseconds
-SHORTEST_WATCH = 2.5
+SHORTEST_WATCH = 2.5  # seconds
 
 
 def _longest_wait(program: Program, seconds: float, move: Callable[[float], None] | None = None) -> float:
-    """In milliseconds. The two ends count, so that a window that freezes for good is no winner."""
+    """Return the longest time without a new frame, in milliseconds.
+
+    The waits at the two ends count too, or a window that froze for good would score well.
+    """
     start = time.perf_counter()
     frames = watch.frame_times(program, seconds, move)
     return 1000 * watch.longest_gap([start, *frames, time.perf_counter()])
 
 
 def _open_next(program: Program, path: Path, seconds: float, move: Callable[[float], None] | None = None) -> float:
+    """Press Page Down while the view moves, and return the longest wait for a frame after that."""
     watch.frame_times(program, 0.3, move)
     program.screen.tap("Next")
     wait = _longest_wait(program, seconds, move)
@@ -29,10 +33,11 @@ def _open_next(program: Program, path: Path, seconds: float, move: Callable[[flo
     return wait
 
 
-def _trial(rig: Rig, album: list[Path], seconds: float) -> Results:
-    screen, results = rig.screen, {}
-    with rig.window(album[0].parent) as program:
-        watch.first_picture(program, rig.opening_view.is_on)
+def _trial(harness: Harness, album: list[Path], seconds: float) -> Results:
+    screen = harness.screen
+    results = {}
+    with harness.window(album[0].parent) as program:
+        watch.first_picture(program, harness.opening_view.is_on)
         with screen.key_held("Right"):
             results["arrow key held from the first picture on"] = _longest_wait(program, seconds)
         watch.settle(program)
@@ -40,7 +45,7 @@ def _trial(rig: Rig, album: list[Path], seconds: float) -> Results:
             results["arrow key held, Page Down opens the next file"] = _open_next(program, album[1], seconds)
         watch.settle(program)
         with screen.button_held():
-            sweep = watch.Sweep(screen)
+            sweep = watch.PointerSweep(screen)
             results["dragging, Page Down opens the next file"] = _open_next(program, album[2], seconds, sweep)
         watch.settle(program)
         with screen.key_held("Right"):
@@ -48,19 +53,20 @@ def _trial(rig: Rig, album: list[Path], seconds: float) -> Results:
     return results
 
 
-def _loading_time(rig: Rig) -> float:
-    with rig.window(rig.photo) as program:
-        watch.first_picture(program, rig.opening_view.is_on)
+def _loading_time(harness: Harness) -> float:
+    """Return the seconds from launch until the viewer has no more work to do on the photo."""
+    with harness.window(harness.photo) as program:
+        watch.first_picture(program, harness.opening_view.is_on)
         return watch.settle(program).last_work - program.started
 
 
-def run(rig: Rig) -> str:
-    rig.warm_up()
-    album = rig.album(4)
+def run(harness: Harness) -> str:
+    harness.warm_up()
+    album = harness.album(4)
     # Loading is slower while it shares the processor with drawing.
-    seconds = max(SHORTEST_WATCH, 2 * _loading_time(rig))
-    _trial(rig, album, seconds)  # to fill the shader cache
-    (results,) = rig.medians(lambda: _trial(rig, album, seconds))
+    seconds = max(SHORTEST_WATCH, 2 * _loading_time(harness))
+    _trial(harness, album, seconds)  # to fill the shader cache
+    (results,) = harness.medians(lambda: _trial(harness, album, seconds))
     return section(
         "Answering while loading",
         ["", "longest wait", "target"],

@@ -3,27 +3,27 @@
 import time
 
 from bench import watch
+from bench.harness import Harness, Results
 from bench.report import section
-from bench.rig import Results, Rig
 
 # Long enough that letting go of the button is not a flick.
-PAUSE = 0.15
+PAUSE_SECONDS = 0.15
 
 
-def _trial(rig: Rig) -> Results:
-    with rig.window(rig.photo) as program:
-        results = {"launch to first picture": watch.first_picture(program, rig.opening_view.is_on)}
+def _trial(harness: Harness) -> Results:
+    with harness.window(harness.photo) as program:
+        results = {"launch to first picture": watch.first_picture(program, harness.opening_view.is_on)}
         results["launch to full detail"] = watch.settle(program).last_change - program.started
 
         watch.frame_rate(program, seconds=0.5)
         released = time.perf_counter()
         results["arrow key let go to full detail"] = watch.settle(program).last_change - released
 
-        sweep = watch.Sweep(rig.screen)
-        with rig.screen.button_held():
+        sweep = watch.PointerSweep(harness.screen)
+        with harness.screen.button_held():
             if not watch.frame_times(program, 0.6, sweep):
                 raise program.failure("the picture did not follow a drag")
-            paused = watch.frame_times(program, PAUSE)
+            paused = watch.frame_times(program, PAUSE_SECONDS)
         watched_from = time.perf_counter()
         last_change = watch.settle(program).last_change
         if last_change - watched_from < watch.POLL:  # it was done before the button came up
@@ -32,9 +32,9 @@ def _trial(rig: Rig) -> Results:
         return results
 
 
-def run(rig: Rig) -> str:
-    rig.warm_up()
-    (results,) = rig.medians(lambda: _trial(rig))
+def run(harness: Harness) -> str:
+    harness.warm_up()
+    (results,) = harness.medians(lambda: _trial(harness))
     return section(
         "Settling",
         ["", "time"],

@@ -18,12 +18,15 @@ from bench.screen import HEIGHT, WIDTH, Screen, open_screen
 
 HERE = Path(__file__).resolve().parent
 CHECKOUT = HERE.parents[1]
-DISTURBED = 25  # per cent of the whole processor
+BUSY_MACHINE_PERCENT = 25  # of all cores; with more than this in use before a trial, the report warns
+LOAD_SAMPLE_SECONDS = 0.3
 
-Results = dict[str, float]
+Results = dict[str, float]  # what one trial measured, by name
 
 
-class Rig:
+class Harness:
+    """Starts the programs under test on a private screen, and repeats trials to take their medians."""
+
     def __init__(self, screen: Screen, folder: Path, photo: Path | None, command: list[str] | None, runs: int) -> None:
         self.screen = screen
         self.folder = folder
@@ -34,12 +37,12 @@ class Rig:
             self.variables["PYTHONPATH"] = os.pathsep.join(filter(None, [str(CHECKOUT), os.environ.get("PYTHONPATH")]))
         self._command = command or [sys.executable, "-m", "viewer"]
         self._is_warm = False
-        self._other_work: list[float] = []
+        self._cpu_before_trials: list[float] = []
 
-        # Alone in its folder, so that a viewer has no neighbours to load ahead.
+        # Alone in its folder, so that a viewer has no neighbours to prefetch.
         self.photo = self.new_folder() / "photo.jpg"
         if photo:
-            converted = photos.adopt(photo, self.photo)
+            converted = photos.copy_as_plain_jpeg(photo, self.photo)
             self.photo_origin = photo.name + (", converted to a plain 2:1 JPEG" if converted else "")
         else:
             photos.make_photo(self.photo)
@@ -48,13 +51,14 @@ class Rig:
 
     @cached_property
     def negative(self) -> Path:
+        """The photo's negative: a second photo that can be told from the first on the screen."""
         return photos.make_negative(self.photo, self.new_folder() / "negative.jpg")
 
     def new_folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.folder))
 
     def album(self, count: int) -> list[Path]:
-        """A folder in which the photo and its negative take turns."""
+        """Make a folder in which the photo and its negative take turns, and return its files."""
         folder = self.new_folder()
         paths = [folder / f"photo-{number:03}.jpg" for number in range(1, count + 1)]
         for index, path in enumerate(paths):
@@ -65,10 +69,11 @@ class Rig:
         return launch(self.screen, [*self._command, *map(str, arguments)], self.variables)
 
     def window(self, *arguments: object) -> AbstractContextManager[Program]:
-        """Equiview filling the screen, which without a window manager takes both flags."""
+        """Start Equiview filling the screen, which without a window manager takes both flags."""
         return self.equiview(*arguments, "--fullscreen", "--size", f"{WIDTH}x{HEIGHT}")
 
     def floor(self, mode: str) -> AbstractContextManager[Program]:
+        """Start `floor.py`, the least that a Python OpenGL window can do, in one of its modes."""
         command = [sys.executable, str(HERE / "floor.py"), mode, str(WIDTH), str(HEIGHT)]
         return launch(self.screen, command, self.variables)
 
@@ -82,24 +87,32 @@ class Rig:
             self._is_warm = True
 
     def medians(self, *trials: Callable[[], Results], times: int = 1) -> list[Results]:
-        """Each trial's medians. The trials take turns, so that a busy spell on the machine hits them alike."""
+        """Run each trial `times` × `runs` times, and return the medians of each one's results.
+
+        The trials take turns, so that a busy spell on the machine hits them alike.
+        """
         rounds = [[self._run(trial) for trial in trials] for _ in range(times * self.runs)]
-        return [{name: median(run[name] for run in runs) for name in runs[0]} for runs in zip(*rounds, strict=True)]
+        medians = []
+        for runs in zip(*rounds, strict=True):
+            medians.append({name: median(run[name] for run in runs) for name in runs[0]})
+        return medians
 
     def _run(self, trial: Callable[[], Results]) -> Results:
-        self._other_work.append(psutil.cpu_percent(interval=0.3))
+        self._cpu_before_trials.append(psutil.cpu_percent(interval=LOAD_SAMPLE_SECONDS))
         return trial()
 
     def take_warning(self) -> str:
-        """Owns up to other work on the machine since the last call, because that spoils every timing."""
-        samples, self._other_work = self._other_work, []
-        disturbed = sum(percent > DISTURBED for percent in samples)
+        """Return a warning if other work kept the machine busy since the last call, as that spoils every timing."""
+        samples = self._cpu_before_trials
+        self._cpu_before_trials = []
+        disturbed = sum(percent > BUSY_MACHINE_PERCENT for percent in samples)
         if not disturbed:
             return ""
         return f"\n\n**Other work kept the machine busy before {disturbed} of these {len(samples)} runs.**"
 
 
 @contextmanager
-def open_rig(photo: Path | None, command: list[str] | None, runs: int) -> Iterator[Rig]:
+def open_harness(photo: Path | None, command: list[str] | None, runs: int) -> Iterator[Harness]:
+    """Make a harness with a screen and a scratch folder of its own, and remove both afterwards."""
     with tempfile.TemporaryDirectory(prefix="equiview-benchmark-") as folder, open_screen() as screen:
-        yield Rig(screen, Path(folder), photo, command, runs)
+        yield Harness(screen, Path(folder), photo, command, runs)
