@@ -1,17 +1,21 @@
-"""What the user is told."""
+"""Notes: the short messages that the user is shown."""
 
 from enum import Enum, auto
 from typing import NamedTuple
 
 
 class NoteKind(Enum):
-    GUESS = auto()  # at a file's layout, which the user can overrule
-    FLAW = auto()  # in a file, which was repaired or passed over
-    ANSWER = auto()  # to an action
-    SAVED = auto()
-    ERROR = auto()
+    """What a note is about. Code decides by this, and never by a note's wording."""
+
+    GUESS = auto()  # a file's layout was guessed, and the user can overrule that
+    FLAW = auto()  # something was wrong in a file, and was repaired or passed over
+    ANSWER = auto()  # the result of something that the user did
+    SAVED = auto()  # a file was written
+    ERROR = auto()  # something failed
 
 
 class Note(NamedTuple):
+    """One message for the user."""
+
     text: str
     kind: NoteKind = NoteKind.FLAW

@@ -11,12 +11,14 @@ MAX_OUTPUT_PIXELS = 2**31
 
 
 class Options(NamedTuple):
+    """The settings that apply to every file of one run. None means that no flag set the value."""
+
     view: ViewHint = ViewHint()
     overrides: Overrides = Overrides()
-    scene: str | None = None
-    exposure: float | None = None
+    scene: str | None = None  # the tour's scene to start in
+    exposure: float | None = None  # in stops
     tonemap: bool = True
-    size: Size | None = None
+    size: Size | None = None  # of the window, or of the exported picture
     fullscreen: bool = False
     compare: bool = False
     straighten: bool = False  # --pose auto

@@ -38,27 +38,31 @@ class Overrides(NamedTuple):
 
 
 class Light(NamedTuple):
+    """A picture's dynamic range, and the exposure that suits it."""
+
     hdr: bool = False
     exposure: float = 0.0  # the automatic choice, in stops
     bias: float = 0.0  # stops already applied to the stored pixels, to keep them within a half float's range
 
 
 class Panorama(NamedTuple):
+    """An item once it is understood: its picture, how that lies on the sphere, and what its file says about it."""
+
     item: Item
-    file_size: Size  # upright
+    file_size: Size  # of the stored picture in pixels, once it is turned upright
     size: Size  # of what is shown at full detail: the picture, one eye, or one face
     layout: Layout
     picture: Picture | None  # None once the GPU has it, and when only the facts were asked for
     final: bool = True  # False for a preview
     orientation: Orientation = Orientation()
     heading: float | None = None  # the compass bearing of yaw 0
-    opening: ViewHint = ViewHint()
+    opening: ViewHint = ViewHint()  # the view that the file asks to open with
     light: Light = Light()
     camera: str = ""
     date: str = ""
-    notes: tuple[Note, ...] = ()  # without the file's name
-    scene: Scene | None = None
-    clip: Clip | None = None
+    notes: tuple[Note, ...] = ()  # their texts don't name the file
+    scene: Scene | None = None  # set if it is part of a tour
+    clip: Clip | None = None  # set if it is a video
     origin: Mapping[int, Any] = {}  # EXIF tags to pass on to a picture made from it
 
     @property
@@ -72,7 +76,7 @@ class Panorama(NamedTuple):
         return self.clip.time if self.clip else 0.0
 
     def corrected(self, correction: Pose | None) -> "Panorama":
-        """A copy that the user has levelled by `correction`, or with None, that has its file's pose again."""
+        """Return a copy that the user has levelled by `correction`. With None, it has its file's pose again."""
         return self._replace(orientation=self.orientation._replace(correction=correction))
 
     @property
@@ -80,5 +84,10 @@ class Panorama(NamedTuple):
         return self.layout.pixels_per_radian(self.size)
 
     def turn_to_match(self, other: "Panorama") -> float | None:
-        """What to add to a yaw in the other to face the same way in this, if both have a compass heading."""
-        return None if self.heading is None or other.heading is None else other.heading - self.heading
+        """Return what to add to a yaw in `other` to face the same way in this panorama.
+
+        It is None unless both have a compass heading.
+        """
+        if self.heading is None or other.heading is None:
+            return None
+        return other.heading - self.heading

@@ -25,13 +25,13 @@ class Pose(NamedTuple):
 
 
 def composed(first: Pose, second: Pose) -> Pose:
-    """The one pose that turns a picture as `first` and then `second` do."""
+    """Return the one pose that turns a picture as `first` and then `second` do."""
     yaw, pitch, roll = _angles(_image_to_world(second) @ _image_to_world(first))
     return Pose(pitch, -roll, yaw=yaw)
 
 
 def to_image(view: View, pose: Pose) -> View:
-    """The view of the picture as stored that shows what `view` shows of the levelled world."""
+    """Return the view of the stored picture that shows what `view` shows of the levelled world."""
     if pose.level:
         return view._replace(yaw=view.yaw - pose.yaw)
     yaw, pitch, roll = _angles(_image_to_world(pose).T @ _rotation(view.yaw, view.pitch, view.roll))
@@ -39,7 +39,7 @@ def to_image(view: View, pose: Pose) -> View:
 
 
 def to_world(view: View, pose: Pose) -> View:
-    """The inverse of `to_image`."""
+    """Return the view of the levelled world that shows what `view` shows of the stored picture."""
     if pose.level:
         return view._replace(yaw=view.yaw + pose.yaw)
     yaw, pitch, roll = _angles(_image_to_world(pose) @ _rotation(view.yaw, view.pitch, view.roll))
@@ -47,14 +47,17 @@ def to_world(view: View, pose: Pose) -> View:
 
 
 def tilted(pose: Pose, facing: float, up: float, clockwise: float) -> tuple[Pose, float]:
-    """Move the picture as seen when facing the yaw `facing`. Returns its new pose, and the yaw that now faces there."""
+    """Tilt the picture up and clockwise by some degrees, as seen when facing the yaw `facing`.
+
+    Returns the new pose, which has no yaw, and the yaw that now faces the same part of the picture.
+    """
     change = _rotation(facing, up, -clockwise) @ _rotation(-facing, 0, 0)
     yaw, pitch, roll = _angles(change @ _image_to_world(pose))
     return Pose(pitch, -roll), facing - yaw
 
 
 def upright(pose: Pose, up: Vector) -> Pose:
-    """The pose under which `up`, a direction in the world as `pose` levels it, points straight up."""
+    """Return the pose under which `up`, a direction in the world as `pose` levels it, points straight up."""
     x, y, z = _image_to_world(pose).T @ up
     return Pose(math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(-x, y)))
 
@@ -68,7 +71,8 @@ def _image_to_world(pose: Pose) -> Matrix:
 
 
 def _rotation(yaw: float, pitch: float, roll: float) -> Matrix:
-    # Only this helper, with float axes: pyrr's others disagree in sign. It uses row vectors, hence the transpose.
+    """Return the matrix that turns a camera's axes to the world's, by roll, then pitch, then yaw."""
+    # pyrr's other helpers disagree with this one in sign, and it needs float axes. It turns row vectors, hence `.T`.
     from pyrr.matrix33 import create_from_axis_rotation as about
 
     return (
@@ -79,8 +83,10 @@ def _rotation(yaw: float, pitch: float, roll: float) -> Matrix:
 
 
 def _angles(matrix: Matrix) -> tuple[float, float, float]:
+    """Return the yaw, pitch and roll from which `_rotation` makes this matrix."""
     x, y, z = matrix[:, 2]
-    yaw, pitch = math.degrees(math.atan2(x, z)), math.degrees(math.atan2(y, math.hypot(x, z)))
+    yaw = math.degrees(math.atan2(x, z))
+    pitch = math.degrees(math.atan2(y, math.hypot(x, z)))
     # Roll is whatever is left over, which stays right at a pole, where yaw is arbitrary.
     rest = _rotation(yaw, pitch, 0).T @ matrix
     return yaw, pitch, math.degrees(math.atan2(rest[1, 0], rest[0, 0]))

@@ -13,6 +13,8 @@ Size = tuple[int, int]
 
 
 class Projection(NamedTuple):
+    """The formulas and zoom limits of one screen projection. The three fields of view are in degrees."""
+
     radius: Callable[[float], float]  # an angle along the x axis → its distance from the centre, over f
     angle: Callable[[float], float]  # the inverse of `radius`
     ray: Callable[[float, float], Vector | None]  # (x, y) / f → a ray; None off the sphere
@@ -35,13 +37,15 @@ def _half_tangent_angle(radius: float) -> float:
 
 def _fisheye_ray(x: float, y: float) -> Vector | None:
     angle = math.hypot(x, y)
+    if angle > math.pi:
+        return None
     shrink = math.sin(angle) / angle if angle else 1.0
-    return (x * shrink, y * shrink, math.cos(angle)) if angle <= math.pi else None
+    return x * shrink, y * shrink, math.cos(angle)
 
 
 def _fisheye_point(x: Any, y: Any, z: Any, maths: Any) -> Any:
-    aside = maths.hypot(x, y) + 1e-12
-    return x, y, aside / maths.atan2(aside, z)
+    off_axis = maths.hypot(x, y) + 1e-12  # never zero, which would give 0 / 0 at the centre
+    return x, y, off_axis / maths.atan2(off_axis, z)
 
 
 def _equirectangular_ray(x: float, y: float) -> Vector | None:
@@ -54,39 +58,66 @@ def _equirectangular_point(x: Any, y: Any, z: Any, maths: Any) -> Any:
     return maths.atan2(x, z), maths.atan2(y, maths.hypot(x, z)), 1.0
 
 
+def _identity(value: float) -> float:
+    return value
+
+
 PROJECTIONS: dict[str, Projection] = {
     "rectilinear": Projection(
-        math.tan, math.atan, lambda x, y: (x, y, 1.0), lambda x, y, z, _: (x, y, z), 180, 140, 100
+        radius=math.tan,
+        angle=math.atan,
+        ray=lambda x, y: (x, y, 1.0),
+        point=lambda x, y, z, _: (x, y, z),
+        limit=180,
+        widest=140,
+        usual=100,
     ),
     "stereographic": Projection(
-        _half_tangent,
-        _half_tangent_angle,
-        lambda x, y: (x, y, 1 - (x * x + y * y) / 4),
-        lambda x, y, z, _: (x, y, (1 + z) / 2),
-        360,
-        330,
-        170,
+        radius=_half_tangent,
+        angle=_half_tangent_angle,
+        ray=lambda x, y: (x, y, 1 - (x * x + y * y) / 4),
+        point=lambda x, y, z, _: (x, y, (1 + z) / 2),
+        limit=360,
+        widest=330,
+        usual=170,
     ),
-    "fisheye": Projection(float, float, _fisheye_ray, _fisheye_point, 1000, 660, 200),
+    "fisheye": Projection(
+        radius=_identity,
+        angle=_identity,
+        ray=_fisheye_ray,
+        point=_fisheye_point,
+        limit=1000,
+        widest=660,
+        usual=200,
+    ),
     "pannini": Projection(
-        _half_tangent,
-        _half_tangent_angle,
-        lambda x, y: (x, y, 1 - x * x / 4),
-        lambda x, y, z, maths: (x, y, (maths.hypot(x, z) + z) / 2),
-        360,
-        230,
-        150,
+        radius=_half_tangent,
+        angle=_half_tangent_angle,
+        ray=lambda x, y: (x, y, 1 - x * x / 4),
+        point=lambda x, y, z, maths: (x, y, (maths.hypot(x, z) + z) / 2),
+        limit=360,
+        widest=230,
+        usual=150,
         radial=False,
     ),
     "equirectangular": Projection(
-        float, float, _equirectangular_ray, _equirectangular_point, 1000, 360, 360, radial=False
+        radius=_identity,
+        angle=_identity,
+        ray=_equirectangular_ray,
+        point=_equirectangular_point,
+        limit=1000,
+        widest=360,
+        usual=360,
+        radial=False,
     ),
 }
 
 
 def focal_length(projection: str, hfov: float, width: float) -> float:
+    """Return the focal length, in pixels, at which `hfov` degrees span `width` pixels."""
     return width / 2 / PROJECTIONS[projection].radius(math.radians(hfov) / 2)
 
 
 def field_of_view(projection: str, focal: float, width: float) -> float:
+    """Return the degrees that `width` pixels span at a focal length."""
     return math.degrees(2 * PROJECTIONS[projection].angle(width / 2 / focal))

@@ -6,13 +6,19 @@ from viewer.core.projections import Size
 
 
 class Bitmap:
-    """Premultiplied RGBA rows, top first. Compared by identity, so that an unchanged one costs nothing."""
+    """An image as premultiplied RGBA rows, top first.
+
+    Bitmaps are compared by identity, so that finding one unchanged costs nothing.
+    """
 
     def __init__(self, size: Size, data: bytes) -> None:
-        self.size, self.data = size, data
+        self.size = size
+        self.data = data
 
 
 class Sprite(NamedTuple):
+    """A bitmap, and where and how to draw it in the window."""
+
     bitmap: Bitmap
     x: int  # of the top left corner, in pixels from the window's
     y: int

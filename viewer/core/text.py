@@ -12,5 +12,5 @@ _UNSAFE = {
 
 
 def printable(text: str | Path) -> str:
-    """One line of valid Unicode."""
+    """Return the text as one line of valid Unicode, with nothing that steers a terminal or reorders letters."""
     return str(text).translate(_UNSAFE)

@@ -1,48 +1,70 @@
-"""Turning by itself: auto-rotation and slideshows."""
+"""Turning the view without input: auto-rotation and slideshows."""
 
 import math
 from enum import Enum, auto
 
-from viewer.core.motion.navigator import Navigator
+from viewer.core.motion.navigator import FASTEST_HFOV, Navigator
 from viewer.core.panorama import Panorama
 
-_SPIN = 0.07  # fields of view a second
+_ROTATION_SPEED = 0.07  # fields of view a second
 _SLIDE_SPEED = 18.0  # degrees a second
-_SHORTEST_SLIDE = 5.0
+_PARTIAL_SLIDE_SPEED = _SLIDE_SPEED / 3  # a partial panorama has less far to go
+_SHORTEST_SLIDE_SECONDS = 5.0
 
 
 class Auto(Enum):
+    """Why the view is turning by itself, if it is."""
+
     OFF = auto()
-    ROTATING = auto()
+    ROTATING = auto()  # the user asked for it
     SCENE = auto()  # a scene's own rotation, which ends with the scene
     SLIDESHOW = auto()
 
 
 class Autoplay:
+    """Sets the navigator's auto-rotation, and says when a slideshow should move on."""
+
     def __init__(self, navigator: Navigator) -> None:
         self._navigator = navigator
         self.mode = Auto.OFF
         self._slide_began = 0.0
 
     def start(self, mode: Auto, now: float) -> None:
-        self.mode, self._slide_began = mode, now
+        """Change the mode, and time the current slide from now."""
+        self.mode = mode
+        self._slide_began = now
 
     def enter(self, panorama: Panorama, now: float) -> None:
-        own = panorama.scene and panorama.scene.auto_rotate and self.mode is not Auto.SLIDESHOW
-        self.start(Auto.SCENE if own else Auto.OFF if self.mode is Auto.SCENE else self.mode, now)
+        """Carry on in a panorama that has just come on show. A scene's own rotation gives way only to a slideshow."""
+        mode = self.mode
+        if panorama.scene and panorama.scene.auto_rotate and mode is not Auto.SLIDESHOW:
+            mode = Auto.SCENE
+        elif mode is Auto.SCENE:
+            mode = Auto.OFF
+        self.start(mode, now)
         self._navigator.spin = 0.0
 
     def slide_over(self, panorama: Panorama, now: float, video_ended: bool = False) -> bool:
-        seconds = max(_SHORTEST_SLIDE, panorama.layout.haov / _SLIDE_SPEED)
-        return self.mode is Auto.SLIDESHOW and (video_ended if panorama.clip else now - self._slide_began >= seconds)
+        """Return whether a slideshow is running and has shown this panorama for long enough."""
+        if self.mode is not Auto.SLIDESHOW:
+            return False
+        if panorama.clip:
+            return video_ended
+        return now - self._slide_began >= max(_SHORTEST_SLIDE_SECONDS, panorama.layout.haov / _SLIDE_SPEED)
 
     def steer(self, panorama: Panorama) -> None:
-        """Sets the spin for the time to come."""
-        navigator = self._navigator
-        if self.mode is Auto.OFF or panorama.layout.flat or (self.mode is Auto.SLIDESHOW and panorama.clip):
-            speed = 0.0
-        elif self.mode is Auto.SLIDESHOW:
-            speed = _SLIDE_SPEED if panorama.layout.wraps else _SLIDE_SPEED / 3
-        else:
-            speed = (panorama.scene and panorama.scene.auto_rotate) or _SPIN * min(navigator.view.hfov, 140)
-        navigator.spin = math.copysign(speed, navigator.spin or speed)
+        """Set the speed of the navigator's auto-rotation. One that is under way keeps its direction."""
+        speed = self._speed(panorama)
+        self._navigator.spin = math.copysign(speed, self._navigator.spin or speed)
+
+    def _speed(self, panorama: Panorama) -> float:
+        """Return how fast to turn, in degrees a second."""
+        if self.mode is Auto.OFF or panorama.layout.flat:
+            return 0.0
+        if self.mode is Auto.SLIDESHOW:
+            if panorama.clip:
+                return 0.0
+            return _SLIDE_SPEED if panorama.layout.wraps else _PARTIAL_SLIDE_SPEED
+        if panorama.scene and panorama.scene.auto_rotate:
+            return panorama.scene.auto_rotate
+        return _ROTATION_SPEED * min(self._navigator.view.hfov, FASTEST_HFOV)

@@ -1,6 +1,6 @@
 """The view a panorama opens with."""
 
-from viewer.core.motion.limits import coverage, fitting_hfov, written_excess, written_hfov_range
+from viewer.core.motion.limits import configured_excess, configured_hfov_range, coverage, fitting_hfov
 from viewer.core.panorama import Panorama
 from viewer.core.pose import to_image, to_world
 from viewer.core.projections import Size
@@ -11,23 +11,29 @@ _UNSET = ViewHint()
 
 
 def opening_view(panorama: Panorama, size: Size, flags: ViewHint = _UNSET, arrival: ViewHint = _UNSET) -> View:
-    """Flags beat a hot spot's target, which beats the file. A config's limits bind everything but the flags.
+    """Return the view that a panorama opens with.
 
-    Only flags can make it face nothing.
+    The command's `flags` beat `arrival`, which is the target of the hot spot that led here, and that beats what the
+    file says. A config's limits bind everything but the flags, and only flags can make the view face away from the
+    picture.
     """
     bounds = panorama.scene.bounds if panorama.scene else Bounds()
     projection = flags.projection or arrival.projection or "rectilinear"
-    view = _facing(panorama, size)._replace(projection=projection)
+    view = _facing_the_picture(panorama, size)._replace(projection=projection)
     for hint in (opening_hint(panorama.opening, panorama.scene, size), arrival):
-        hfov = hint.hfov and clamp(hint.hfov, *written_hfov_range(Bounds(), projection))
-        hinted = _with(view, hint._replace(hfov=hfov, projection=None))
-        view = hinted if _on_picture(hinted, panorama) else hinted._replace(yaw=view.yaw, pitch=view.pitch)
-    view = view._replace(hfov=flags.hfov or clamp(view.hfov, *written_hfov_range(bounds, projection)))
-    yaw, pitch = written_excess(bounds, view, size)
-    return _with(view._replace(yaw=view.yaw - yaw, pitch=clamp(view.pitch - pitch, -90, 90)), flags)
+        hfov = hint.hfov and clamp(hint.hfov, *configured_hfov_range(Bounds(), projection))
+        hinted = _with_hint(view, hint._replace(hfov=hfov, projection=None))
+        if not _on_picture(hinted, panorama):
+            hinted = hinted._replace(yaw=view.yaw, pitch=view.pitch)
+        view = hinted
+    view = view._replace(hfov=flags.hfov or clamp(view.hfov, *configured_hfov_range(bounds, projection)))
+    excess_yaw, excess_pitch = configured_excess(bounds, view, size)
+    view = view._replace(yaw=view.yaw - excess_yaw, pitch=clamp(view.pitch - excess_pitch, -90, 90))
+    return _with_hint(view, flags)
 
 
-def _facing(panorama: Panorama, size: Size) -> View:
+def _facing_the_picture(panorama: Panorama, size: Size) -> View:
+    """Return a level view of the picture's middle, no wider than the picture fills."""
     layout, pose = coverage(panorama)
     if layout.whole:
         return View()
@@ -36,10 +42,12 @@ def _facing(panorama: Panorama, size: Size) -> View:
 
 
 def _on_picture(view: View, panorama: Panorama) -> bool:
+    """Return whether the centre of the view is on the picture."""
     layout, pose = coverage(panorama)
     yaw, pitch, *_ = to_image(view, pose)
     return layout.whole or (layout.bottom <= pitch <= layout.top and abs(wrap(yaw - layout.yaw)) <= layout.haov / 2)
 
 
-def _with(view: View, hint: ViewHint) -> View:
+def _with_hint(view: View, hint: ViewHint) -> View:
+    """Return the view with those parts replaced that the hint sets."""
     return view._replace(**{name: value for name, value in hint._asdict().items() if value is not None})
