@@ -1,5 +1,6 @@
-"""Two panoramas side by side, under one view."""
+"""Exporting two panoramas side by side, under one view."""
 
+from viewer.core.comparison import right_yaw_offset
 from viewer.core.draw_spec import DrawSpec, draw_spec
 from viewer.core.motion.opening import opening_view
 from viewer.core.options import Options
@@ -8,18 +9,26 @@ from viewer.core.projections import Size
 
 
 def halves(left: Panorama, right: Panorama, size: Size, options: Options) -> tuple[DrawSpec, DrawSpec]:
-    """The view is the left picture's. If both have a compass heading, the right one faces the same way.
+    """Return what to draw in the left and the right half of a comparison. An odd column goes to the right.
 
-    An ordinary photo beside a panorama is shown whole.
+    The view is the left picture's, and the right one is lined up with it. An ordinary photo beside a panorama is shown
+    whole, and the view is then the panorama's.
     """
-    half, rest = (size[0] // 2, size[1]), (size[0] - size[0] // 2, size[1])
-    view = opening_view(left, half, options.view)
-    other = view._replace(yaw=view.yaw + (right.turn_to_match(left) or 0.0))
+    width, height = size
+    left_size = (width // 2, height)
+    right_size = (width - width // 2, height)
+
     if left.layout.flat and not right.layout.flat:
-        view, other = opening_view(left, half), opening_view(right, rest, options.view)
+        left_view = opening_view(left, left_size)
+        right_view = opening_view(right, right_size, options.view)
     elif right.layout.flat and not left.layout.flat:
-        other = opening_view(right, rest)
+        left_view = opening_view(left, left_size, options.view)
+        right_view = opening_view(right, right_size)
+    else:
+        left_view = opening_view(left, left_size, options.view)
+        offset = right_yaw_offset(left, right, left_view.yaw, yaw_was_given=options.view.yaw is not None)
+        right_view = left_view._replace(yaw=left_view.yaw + offset)
     return (
-        draw_spec(left, view, half, options.exposure, options.tonemap),
-        draw_spec(right, other, rest, options.exposure, options.tonemap),
+        draw_spec(left, left_view, left_size, options.exposure, options.tonemap),
+        draw_spec(right, right_view, right_size, options.exposure, options.tonemap),
     )
