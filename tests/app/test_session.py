@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from tests.support import truth
-from tests.support.stand_ins import Rehearsal
+from tests.support.stand_ins import HeadlessApp
 from viewer.app.actions.compare import compare
 from viewer.app.actions.correct import CorrectActions
 from viewer.app.pane import Detail
@@ -18,7 +18,7 @@ from viewer.ui.actions import Compare, Correct, Tilt, UseLayout
 @pytest.fixture
 def app(tmp_path, monkeypatch):
     monkeypatch.setattr(Decoder, "shrink", lambda decoder: 2 if decoder.file.path.suffix == ".jpg" else 1)
-    return Rehearsal(tmp_path)
+    return HeadlessApp(tmp_path)
 
 
 def previewed(path, colour="teal"):
@@ -76,12 +76,12 @@ def test_only_the_next_preview_is_held_until_a_step_and_it_is_made_once(app, tmp
     monkeypatch.setattr(JpegDecoder, "preview", lambda decoder: made.append(decoder.file.path.stem) or real(decoder))
     app.browser.open(paths)
     app.run()
-    ahead = app.session.next_picture
+    ahead = app.prefetcher.next_picture
     assert ahead.size == (32, 16) and ahead.data[1] > 250
     app.browser.step(1)
     app.run()
     assert app.shown == "b" and app.session.pane.surface.picture.size == (64, 32) and made == ["a", "b", "c"]
-    ahead = app.session.next_picture
+    ahead = app.prefetcher.next_picture
     assert ahead.size == (64, 32) and ahead.data[2] > 250
 
 
@@ -119,7 +119,7 @@ def test_in_any_order_the_last_good_request_shows_and_no_save_is_lost(app, tmp_p
 
     for _ in range(80):
         app.out_of_memory = faulty and dice.random() < 0.2
-        shown, position = app.session.pane.panorama.item.path, app.browser.aim.position
+        shown, position = app.session.pane.panorama.item.path, app.browser.intended_playlist.position
         match dice.choice(["step", "go", "open", "save", *["deliver", "work"] * 4]):
             case "step":
                 direction = dice.choice([-1, 1])
@@ -146,7 +146,7 @@ def test_in_any_order_the_last_good_request_shows_and_no_save_is_lost(app, tmp_p
     written = sorted(round(Image.open(file).getpixel((0, 0))[0] / 30) for file in own_folders.glob("*.jpg"))
     assert len(written) == said.count("Saved") == len(saves) - said.count("not saved")
     assert [surface for surface in app.surfaces if not surface.released] == [pane.surface]
-    assert app.browser.playlist.neighbour(0) == pane.panorama.item and not app.session.tasks
+    assert app.browser.playlist.current == pane.panorama.item and not app.session.tasks
     if not faulty:
         assert pane.panorama.item.path in allowed and pane.detail is Detail.COMPLETE and written == sorted(saves)
 
@@ -189,7 +189,7 @@ def test_in_any_order_a_comparison_keeps_its_left_and_frees_the_rest(app, tmp_pa
     assert sum(pane.part.width for pane in stage.panes) == 16
     assert all(pane.detail is Detail.COMPLETE for pane in stage.panes)
     assert {surface for surface in app.surfaces if not surface.released} == {pane.surface for pane in stage.panes}
-    assert app.browser.playlist.neighbour(0) == app.session.pane.panorama.item
+    assert app.browser.playlist.current == app.session.pane.panorama.item
 
 
 def test_forgetting_ends_a_straightening_and_a_flat_photo_is_never_tilted(app, tmp_path):

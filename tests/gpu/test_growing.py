@@ -15,7 +15,7 @@ from viewer.core.panorama import Item, Overrides
 from viewer.core.pixels import Box, Pixels
 from viewer.core.view import View
 from viewer.gpu.overlay import Overlay
-from viewer.gpu.surface import Phase, Surface
+from viewer.gpu.surface import Surface
 from viewer.gpu.texture_store import TextureStore
 from viewer.sources import limits
 from viewer.sources.decoders.jpeg import JpegDecoder
@@ -68,17 +68,18 @@ class Shown:
     def __init__(self, panorama):
         self.panorama, renderer = panorama, exporter().renderer
         graphics = renderer.graphics
-        self.surface = Surface(renderer, Overlay(graphics), TextureStore(graphics, lambda: None, SIZE), Governor())
+        self.store = TextureStore(graphics, lambda: None, SIZE)
+        self.surface = Surface(renderer, Overlay(graphics), self.store, Governor())
         self.window = graphics.context.simple_framebuffer(SIZE)
         list(self.surface.upload(Pixels((8, 4), memoryview(b"\x80" * 96))))
 
     def frame(self, view, seconds=30.0):
-        """What it comes to rest at, or shows after so long."""
-        self.surface.aim(draw_spec(self.panorama, view, SIZE), time.perf_counter())
+        """Return the pixels that a view comes to rest at, or those that it shows after so many seconds."""
+        self.surface.set_spec(draw_spec(self.panorama, view, SIZE), time.perf_counter())
         end = time.perf_counter() + seconds
         while True:
             self.surface.draw(self.window, Box(0, 0, *SIZE), time.perf_counter())
-            if time.perf_counter() > end or (self.surface.phase is Phase.AT_REST and not self.surface.stale):
+            if time.perf_counter() > end or self.surface.idle:
                 return np.frombuffer(self.window.read(), np.uint8).reshape(*SIZE[::-1], 3)[::-1].astype(int)
             self.surface.work(math.inf, may_refine=True)
             time.sleep(0.002)
@@ -106,7 +107,7 @@ def test_the_fine_picture_waits_only_for_the_rows_it_reads(detail, texture_limit
 
 
 def counting(monkeypatch, decoder):
-    """The heights of the strips that get decoded."""
+    """Return a list that collects the heights of the strips that a decoder decodes."""
     heights, real = [], decoder.strips
     monkeypatch.setattr(decoder, "strips", lambda *a: (heights.append(it.size[1]) or it for it in real(*a)))
     return heights
@@ -156,7 +157,7 @@ def test_a_picture_uploaded_ahead_is_shown_only_if_it_is_the_one_asked_for(detai
         shown = Shown(panorama)
         shown.frame(view)
         for _ in range(steps):
-            shown.surface.prepare(panorama.picture if guessed else other) or time.sleep(0.0001)
+            shown.store.preload(panorama.picture if guessed else other)
         assert bool(list(shown.surface.upload(panorama.picture))) == (steps == 1 or not guessed)
         assert abs(shown.frame(view) - wanted).max() <= 1
         shown.surface.release()

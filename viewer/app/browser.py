@@ -1,150 +1,194 @@
-"""Where the user is among their files and scenes, and where they have asked to go. The latest request wins."""
+"""Where the user is among their files and scenes, and where they have asked to go.
+
+There is at most one request, and a new one cancels it. A request ends when the session reports that its picture is on
+show (`arrived`) or can't be shown (`failed`). Only then does the playlist move, so a failure leaves the user where they
+were.
+"""
 
 import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from viewer.app.arrival import Arrival, Way
+from viewer.app.arrival import Arrival, Route
 from viewer.app.loader import Loader
 from viewer.app.messages import Listed
 from viewer.app.playlist import Playlist
+from viewer.app.prefetch import Prefetcher
 from viewer.core.options import Options
 from viewer.core.panorama import Item, Panorama
 from viewer.core.tour import HotSpot
 from viewer.core.view import View
 from viewer.sources.job import Job
 
-_SCENES_AHEAD = 4
-
 
 class Request(NamedTuple):
+    """A picture that the user has asked for, and that isn't on show yet."""
+
     job: Job
     since: float
-    visit: Arrival
-    playlist: Playlist  # as it will be
+    arrival: Arrival
+    playlist: Playlist  # as it will be once the picture is on show
     item: Item | None  # None until the paths have been listed
-    tries: int = 0  # how many more of the playlist's items may stand in for a broken one
+    fallbacks: int = 0  # how many more of the playlist's items to try if this one is broken
 
     @property
     def options(self) -> Options:
-        named = self.visit.way in (Way.OPEN, Way.STEP) and self.item in self.playlist.named
-        return self.playlist.options if named else Options()
+        """The command line's options, if they were given for this item."""
+        if self.arrival.by_playlist and self.item in self.playlist.named:
+            return self.playlist.options
+        return Options()
 
 
 class Browser:
-    def __init__(self, loader: Loader) -> None:
+    """Holds the playlist, the way back through a tour, and the one request."""
+
+    def __init__(self, loader: Loader, prefetcher: Prefetcher) -> None:
         self._loader = loader
+        self._prefetcher = prefetcher
         self.playlist = Playlist()  # at the picture on show
         self.request: Request | None = None
-        self.history: list[tuple[Item, View]] = []  # the scenes that led here
-        self._listing: Job | None = None  # of the folder that the playlist is waiting for
+        self.history: list[tuple[Item, View]] = []  # the scenes that led here, each with the view that it was left at
+        self._folder_job: Job | None = None  # lists the folder that the playlist is waiting for
 
     @property
-    def aim(self) -> Playlist:
-        """Where the user takes themselves to be."""
-        return self.request.playlist if self.request and self.request.item else self.playlist
+    def intended_playlist(self) -> Playlist:
+        """The playlist at the item that was last asked for. Steps count from here, so that quick ones add up."""
+        if self.request and self.request.item:
+            return self.request.playlist
+        return self.playlist
+
+    # What the user asks for
 
     def open(self, paths: Sequence[Path], options: Options | None = None) -> None:
-        self._ask(self._loader.open(paths, options), Arrival(Way.OPEN), Playlist(options=options or Options()), None)
+        """Ask for the first item of some files or folders, which replace the playlist once it is on show."""
+        self.cancel()
+        self._prefetcher.user_opens_files()
+        self.request = Request(
+            job=self._loader.open(paths, options, self._prefetcher.cached),
+            since=time.perf_counter(),
+            arrival=Arrival(Route.OPEN),
+            playlist=Playlist(options=options or Options()),
+            item=None,
+        )
 
     def step(self, steps: int) -> bool:
-        """Returns False if there is nowhere to go."""
-        aim = self.aim
-        if (
-            aim.owed is not None
-            and self.request
-            and self.request.playlist is aim
-            and self.request.visit.way is Way.OPEN
-        ):
-            self.request = self.request._replace(playlist=aim._replace(owed=aim.owed + steps))
-        elif self.playlist.owed is not None and aim.owed is not None:
-            self.playlist = self.playlist._replace(owed=self.playlist.owed + steps)
-        elif len(aim.items) > 1:
-            moved, count = aim.moved(steps), len(aim.items)
-            # Past broken files, but not round to the picture on show.
-            ahead = (self.playlist.position - moved.position) * moved.direction % count
-            self._go(Arrival(Way.STEP), moved, (ahead if aim.items is self.playlist.items and ahead else count) - 1)
+        """Ask for the item so many steps forward, or backward if negative. Returns False if there is nowhere to go."""
+        request = self.request
+        intended = self.intended_playlist
+        if intended.awaits_folder and request and request.item and request.arrival.route is Route.OPEN:
+            self.request = request._replace(playlist=intended.deferring(steps))
+        elif intended.awaits_folder and self.playlist.awaits_folder:
+            self.playlist = self.playlist.deferring(steps)
+        elif len(intended.items) > 1:
+            target = intended.moved(steps)
+            self._ask(target.current, Arrival(Route.STEP), target, fallbacks=self._fallbacks_after(target))
         else:
             return False
         return True
 
     def go_to(self, position: int) -> None:
-        if position < len(self.aim.items):
-            self._go(Arrival(Way.STEP), self.aim._replace(position=position))
+        """Ask for the playlist's item at a position."""
+        if position < len(self.intended_playlist.items):
+            target = self.intended_playlist._replace(position=position)
+            self._ask(target.current, Arrival(Route.STEP), target)
 
     def follow(self, item: Item, spot: HotSpot, view: View) -> None:
-        self._go(Arrival(Way.SPOT, spot, view), self.playlist, item=Item(item.path, spot.scene))
+        """Ask for the scene that a hot spot of `item` leads to. `view` is the one that going back will return to."""
+        self._ask(Item(item.path, spot.scene), Arrival(Route.HOT_SPOT, spot=spot, view=view), self.playlist)
 
     def back(self) -> None:
+        """Ask for the scene that led to this one, if any did."""
         if self.history:
             item, view = self.history[-1]
-            self._go(Arrival(Way.BACK, view=view), self.playlist, item=item)
+            self._ask(item, Arrival(Route.BACK, view=view), self.playlist)
 
-    def reload(self, item: Item, time: float | None = None, pinned: bool = False) -> None:
-        self.close()
-        self._ask(self._loader.load(item, time=time), Arrival(Way.AGAIN, pinned=pinned), self.playlist, item)
+    def reload(self, item: Item, video_time: float | None = None, replaces_pinned: bool = False) -> None:
+        """Ask again for an item that is on show."""
+        self._ask(item, Arrival(Route.RELOAD, replaces_pinned=replaces_pinned), self.playlist, video_time=video_time)
 
-    def listed(self, job: Job, message: Listed) -> None:
-        items, request = message.items, self.request
-        if request and job is request.job:
-            playlist = request.playlist._replace(items=items, named=items, owed=0 if message.alone else None)
-            self.request = request._replace(playlist=playlist, item=items[0], tries=len(items) - 1)
-        elif job is self._listing:
-            old = self.playlist
-            self.playlist = old._replace(items=items, position=items.index(old.items[0]), owed=None)
-            if old.owed and not request:
-                self.step(old.owed)
-
-    def failed(self) -> None:
-        """The request's item can't be shown."""
-        request, self.request = self.request, None
-        assert request
-        request.job.cancel()
-        if request.tries:
-            self._go(request.visit, request.playlist.moved(request.playlist.direction), request.tries - 1)
-        elif not self.playlist.items:
-            self._adopt(request.playlist)  # so that a walk can start from a broken file
-
-    def arrived(self, left: Item | None, panorama: Panorama) -> None:
-        """The request's picture is on show, and its job is that pane's from now on."""
-        request, self.request = self.request, None
-        assert request and request.item
-        match request.visit.way:
-            case Way.OPEN | Way.STEP:
-                self.history = []
-                self._adopt(request.playlist._replace(owed=None) if panorama.scene else request.playlist)
-            case Way.SPOT:
-                self.history += [(left, request.visit.view)] if left and request.visit.view else []
-            case Way.BACK:
-                self.history.pop()
-            case Way.AGAIN:
-                pass
-        near = [*(item for item, _ in self.history[-1:]), self.playlist.neighbour(-1)]
-        self._loader.keep_only([request.item, *self.likely(panorama), *near])
-
-    def likely(self, panorama: Panorama) -> list[Item]:
-        """Where the user may go next."""
-        spots = panorama.scene.hot_spots if panorama.scene else ()
-        linked = dict.fromkeys(Item(panorama.item.path, spot.scene) for spot in spots if spot.scene)
-        return [*list(linked)[:_SCENES_AHEAD], *[self.playlist.neighbour(1)] * (len(self.playlist.items) > 1)]
-
-    def close(self) -> None:
-        self._loader.stop()
+    def cancel(self) -> None:
+        """Cancel the request, and any prefetch."""
+        self._prefetcher.stop()
         if self.request:
             self.request.job.cancel()
         self.request = None
 
-    def _go(self, visit: Arrival, playlist: Playlist, tries: int = 0, item: Item | None = None) -> None:
-        item = item or playlist.neighbour(0)
-        self.close()
-        self._ask(self._loader.load(item), visit, playlist, item, tries)
+    # What the session reports
 
-    def _ask(self, job: Job, visit: Arrival, playlist: Playlist, item: Item | None, tries: int = 0) -> None:
-        self.close()
-        self.request = Request(job, time.perf_counter(), visit, playlist, item, tries)
+    def listed(self, job: Job, message: Listed) -> None:
+        """Take in the items of the paths that are being opened, or of the folder that the playlist waits for."""
+        request = self.request
+        items = message.items
+        if request and job is request.job:
+            playlist = request.playlist._replace(items=items, named=items, awaits_folder=message.single_picture)
+            self.request = request._replace(playlist=playlist, item=items[0], fallbacks=len(items) - 1)
+        elif job is self._folder_job:
+            deferred_steps = self.playlist.deferred_steps
+            self.playlist = self.playlist.with_folder(items)
+            if deferred_steps and not request:
+                self.step(deferred_steps)
+
+    def failed(self) -> None:
+        """End the request, whose item can't be shown, and ask for the next item if it has fallbacks."""
+        request = self._end_request()
+        request.job.cancel()
+        if request.fallbacks:
+            target = request.playlist.moved(request.playlist.direction)
+            self._ask(target.current, request.arrival, target, fallbacks=request.fallbacks - 1)
+        elif not self.playlist.items:
+            self._adopt(request.playlist)  # so that the user can step on from a broken first file
+
+    def arrived(self, previous: Item | None, panorama: Panorama) -> None:
+        """End the request, whose picture has replaced `previous` on show. Its job is that pane's from now on."""
+        request = self._end_request()
+        assert request.item
+        match request.arrival.route:
+            case Route.OPEN | Route.STEP:
+                self.history = []
+                if panorama.scene:  # a tour's file doesn't bring its folder: its scenes are what is stepped through
+                    self._adopt(request.playlist._replace(awaits_folder=False, deferred_steps=0))
+                else:
+                    self._adopt(request.playlist)
+            case Route.HOT_SPOT:
+                if previous and request.arrival.view:
+                    self.history.append((previous, request.arrival.view))
+            case Route.BACK:
+                self.history.pop()
+            case Route.RELOAD:
+                pass
+        way_back = [item for item, _ in self.history[-1:]]
+        self._prefetcher.user_arrived(panorama, self.playlist, also_keep=[request.item, *way_back])
+
+    def _ask(
+        self, item: Item, arrival: Arrival, playlist: Playlist, fallbacks: int = 0, video_time: float | None = None
+    ) -> None:
+        self.cancel()
+        self._prefetcher.user_goes_to(item)
+        self.request = Request(
+            job=self._loader.load(item, self._prefetcher.cached, video_time),
+            since=time.perf_counter(),
+            arrival=arrival,
+            playlist=playlist,
+            item=item,
+            fallbacks=fallbacks,
+        )
+
+    def _end_request(self) -> Request:
+        request = self.request
+        assert request
+        self.request = None
+        return request
+
+    def _fallbacks_after(self, target: Playlist) -> int:
+        """How many items a step may try after its own. It passes broken files, but stops short of the one on show."""
+        count = len(target.items)
+        steps_to_shown = (self.playlist.position - target.position) * target.direction % count
+        if target.items is self.playlist.items and steps_to_shown:
+            return steps_to_shown - 1
+        return count - 1
 
     def _adopt(self, playlist: Playlist) -> None:
-        """A single picture brings its folder, listed only now so that a large one doesn't slow the opening."""
+        """Make a playlist the current one. Its folder is listed only now, so that a large one doesn't slow opening."""
         self.playlist = playlist
-        self._listing = None if playlist.owed is None else self._loader.list_folder(playlist.items[0])
+        self._folder_job = self._loader.list_folder(playlist.current) if playlist.awaits_folder else None

@@ -1,4 +1,4 @@
-"""What the user says about pictures: flags for this run, and corrections that are remembered."""
+"""What the user says about pictures: flags that hold for this run, and corrections that are remembered."""
 
 import os
 
@@ -9,34 +9,52 @@ from viewer.sources.layouts.choose import LAYOUTS
 
 
 class Corrections:
-    """Safe to use from any thread."""
+    """Combines the command line's flags with the corrections made in the window. Any thread may use it.
+
+    A flag beats a remembered correction, but a correction that is made now replaces the flag for the same thing. Flags
+    belong to a file, and corrections to an item, so that each scene of a tour has its own.
+    """
 
     def __init__(self, state: StateStore) -> None:
         self._state = state
         self._flags: dict[Item, Overrides] = {}
-        self._unstored: dict[Item, Correction] = {}  # they hold for this run
+        self._unstored: dict[Item, Correction] = {}  # those that could not be stored hold for this run
 
     def set_flags(self, item: Item, overrides: Overrides) -> None:
         self._flags[Item(item.path)] = overrides
 
     def of(self, item: Item) -> Correction:
+        """Return the correction that was made to an item in the window, in this run or an earlier one."""
         return self._unstored.get(item) or self._state.correction(item.path, item.scene)
 
     def correct(self, item: Item, correction: Correction) -> bool:
-        """What the user does in the window replaces what they typed. Returns whether it will be remembered."""
-        flags, before = self._flags.get(Item(item.path), Overrides()), self.of(item)
-        if (correction.layout, correction.field) != (before.layout, before.field) or correction == Correction():
+        """Set an item's correction, and return whether it will be remembered. An empty one drops the flags too."""
+        flags = self._flags_of(item)
+        before = self.of(item)
+        forgetting = correction == Correction()
+        if forgetting or correction.layout != before.layout or correction.field != before.field:
             flags = Overrides(pose=flags.pose, time=flags.time)
-        if correction.pose != before.pose or correction == Correction():
+        if forgetting or correction.pose != before.pose:
             flags = flags._replace(pose=None)
         self.set_flags(item, flags)
+
         self._unstored[item] = correction
-        if stored := self._state.set_correction(item.path, correction, item.scene) and os.path.exists(item.path):
+        stored = self._state.set_correction(item.path, correction, item.scene) and os.path.exists(item.path)
+        if stored:
             del self._unstored[item]
         return stored
 
     def overrides(self, item: Item) -> Overrides:
-        flags, (pose, layout, field) = self._flags.get(Item(item.path), Overrides()), self.of(item)
-        if flags._replace(pose=None, time=None) == Overrides() and (layout is None or layout in LAYOUTS):
-            flags = flags._replace(layout=layout or "auto", haov=field)
-        return flags._replace(pose=flags.pose or (Pose(*pose) if pose else None))
+        """Return all that the user has said about an item, for loading it."""
+        overrides = self._flags_of(item)
+        correction = self.of(item)
+        flags_set_layout = overrides._replace(pose=None, time=None) != Overrides()
+        layout_is_known = correction.layout is None or correction.layout in LAYOUTS  # a newer version may store others
+        if layout_is_known and not flags_set_layout:
+            overrides = overrides._replace(layout=correction.layout or "auto", haov=correction.field)
+        if correction.pose and not overrides.pose:
+            overrides = overrides._replace(pose=Pose(*correction.pose))
+        return overrides
+
+    def _flags_of(self, item: Item) -> Overrides:
+        return self._flags.get(Item(item.path), Overrides())

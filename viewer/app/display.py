@@ -1,4 +1,7 @@
-"""Shows the session in the window. The panels and their fonts load after the first picture, and off the main thread."""
+"""Showing the session in the window: its pictures, its panels, the title and the cursor.
+
+The panels need Pillow and fonts. Those are loaded on a worker after the first picture, and until then none is drawn.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
@@ -12,10 +15,11 @@ from viewer.app.thumbnails import Thumbnails
 from viewer.app.workers import Lane, Workers
 from viewer.core.motion.autoplay import Auto
 from viewer.core.motion.moves import on_planet
+from viewer.core.pixels import Pixels
 from viewer.core.sprite import Sprite
+from viewer.desktop.launcher.install import is_installed
 from viewer.gpu.screen import Layer, Screen
 from viewer.resources import resource, sample
-from viewer.sources.job import Job
 from viewer.ui.actions import Action, Browse, Compare, Look, Panel, Play
 from viewer.ui.controls import Controls
 from viewer.ui.regions import Regions
@@ -25,125 +29,182 @@ from viewer.ui.window.window import Cursor, Window
 if TYPE_CHECKING:
     from viewer.ui.panels.hud import Hud
 
-_ICON = (48, 48)
+_ICON_SIZE = (48, 48)
+_LONGEST_SCENE_TITLE = 200  # characters, in the window's title
+_TASK_BACKDATING_SECONDS = 1.0  # the panels show progress only once it has lasted a while, but a task's shows at once
 
 
 class Display:
+    """Turns the session into what the screen and the panels draw. The scheduler decides when."""
+
     def __init__(
         self, window: Window, screen: Screen, session: Session, playback: Playback, controls: Controls, workers: Workers
     ) -> None:
-        self._window, self._screen, self._session, self._playback = window, screen, session, playback
-        self._controls, self._workers = controls, workers
+        self._window = window
+        self._screen = screen
+        self._session = session
+        self._playback = playback
+        self._controls = controls
+        self._workers = workers
         self.thumbnails = Thumbnails(workers)
-        self.installed = True  # whether the launcher is; if not, the panels offer it
-        self.regions = Regions()
-        self.next_change: float | None = None  # seconds until the panels would look different
-        self._preparing: Job | None = None
-        self._hud: Hud | None = None
+        self.launcher_installed = True  # if it isn't, the panels offer to install it
+        self.regions = Regions()  # where the pictures and the buttons were last drawn
+        self.next_change: float | None = None  # seconds until the panels would look different by themselves
+        self._layers: list[Layer] = []
+        self._panels_requested = False
+        self._hud: Hud | None = None  # None until the panels have been loaded
         self._sample = sample()
 
     @property
-    def layers(self) -> list[Layer]:
-        view = self._session.navigator.view
-        return [Layer(pane.surface, pane.spec(view), pane.box, pane.part) for pane in self._session.stage.panes]
+    def minimised(self) -> bool:
+        return self._window.hidden
 
-    def prepare_panels(self) -> None:
-        if self._preparing is None:
-            status = self._status()
-            self._preparing = self._workers.start(lambda job: _prepare(status), lane=Lane.BACKGROUND)
+    def warm_up(self) -> bool:
+        """Get the driver ready for the first picture. Returns False if there was nothing to do."""
+        return self._screen.warm_up()
+
+    def start_deferred_work(self) -> None:
+        """Let the work go ahead that would have delayed the first picture. Only the first call does anything."""
+        if self._panels_requested:
+            return
+        self._panels_requested = True
+        self._workers.first_picture.set()
+        status = self._status()
+        self._workers.start(lambda job: _load_panels(status), lane=Lane.BACKGROUND)
 
     def start_panels(self, ready: PanelsReady) -> None:
-        from viewer.ui.panels.hud import Hud
+        """Draw the panels from now on."""
+        from viewer.ui.panels.hud import Hud  # imports Pillow
 
-        self._hud, self.installed = Hud(self._session.panels), ready.installed
+        self._hud = Hud(self._session.panels)
+        self.launcher_installed = ready.installed
         self._window.set_icon(*ready.icon)
 
-    def draw(self, now: float) -> bool:
-        """Returns whether there was anything new to draw."""
-        session, size = self._session, self._window.metrics.size
-        session.stage.resize(size)
-        boxes = [pane.box for pane in session.stage.panes]
-        self.regions = self.regions._replace(pictures=boxes, video=self._playback.playhead is not None)
+    def update_views(self, now: float) -> bool:
+        """Lay the panes out, and tell each surface what to show. Returns whether any picture changes."""
+        stage = self._session.stage
+        size = self._window.metrics.size
+        stage.resize(size)
         self._screen.governor.set_display(self._window.refresh_rate, size)
-        self._window.set_title(self._title(session.stage.panes))
-        drew = self._screen.draw(self.layers, self._sprites(now), size, now, bool(session.loading or session.tasks))
+        view = self._session.navigator.view
+        self._layers = [Layer(pane.surface, pane.spec(view), pane.box, pane.part) for pane in stage.panes]
+        changes = [layer.surface.set_spec(layer.spec, now) for layer in self._layers]
+        return any(changes)
+
+    def draw(self, now: float, loading: bool) -> bool:
+        """Draw and present a frame of the views last updated, if anything changed. Returns whether it did."""
+        stage = self._session.stage
+        has_video = self._playback.playhead is not None
+        self.regions = self.regions._replace(pictures=[pane.box for pane in stage.panes], video=has_video)
+        self._window.set_title(self._title())
+        drew = self._screen.draw(self._layers, self._compose_panels(now), stage.size, now, loading)
         if drew:
             self._window.present()
         return drew
 
-    def _title(self, panes: list[Pane]) -> str:
-        names = [
-            " – ".join(filter(None, [each.scene and each.scene.title[:200], each.item.path.name]))
-            for each in (pane.panorama for pane in panes)
-            if each.item.path != self._sample
-        ]
-        return " – ".join(filter(None, [" | ".join(names), "Equiview"]))
+    def preload(self, picture: Pixels | None) -> bool:
+        """Take a step of uploading a picture ahead; see `TextureStore.preload`."""
+        return self._screen.textures.preload(picture)
 
-    def _sprites(self, now: float) -> Sequence[Sprite]:
+    def tidy(self) -> None:
+        """Give unused memory back to the system, if no picture has anything left to draw."""
+        self._screen.tidy(pane.surface for pane in self._session.stage.panes)
+
+    def _title(self) -> str:
+        panes = [pane for pane in self._session.stage.panes if pane.panorama.item.path != self._sample]
+        names = " | ".join(_name_in_title(pane) for pane in panes)
+        return f"{names} – Equiview" if names else "Equiview"
+
+    def _compose_panels(self, now: float) -> Sequence[Sprite]:
+        """Lay the panels out and return their sprites. The buttons' places, thumbnails and cursor follow from that."""
         if self._hud is None:
             return []
-        status, panels = self._status(), self._session.panels
+        status = self._status()
         canvas = self._hud.compose(status, now)
         self.regions = self.regions._replace(targets=canvas.targets, scale=status.scale)
         self.next_change = canvas.next_change
-        self.thumbnails.want(self._hud.strip.visible if Panel.THUMBNAILS in panels.open else (), status.shelf.position)
-        target = status.pointer and self.regions.target_at(status.pointer)
-        resting = self._hud.resting and status.fullscreen and not panels.open
-        self._window.set_cursor(
-            Cursor.HAND if target and (target.click or target.drag) else Cursor.NONE if resting else Cursor.ARROW
-        )
+        strip_is_open = Panel.THUMBNAILS in self._session.panels.open
+        self.thumbnails.want(self._hud.strip.visible if strip_is_open else (), status.shelf.position)
+        self._window.set_cursor(self._cursor(status, toolbar_hidden=self._hud.resting))
         return canvas.sprites
 
+    def _cursor(self, status: Status, toolbar_hidden: bool) -> Cursor:
+        target = self.regions.target_at(status.pointer) if status.pointer else None
+        if target and (target.click or target.drag):
+            return Cursor.HAND
+        if toolbar_hidden and status.fullscreen and not self._session.panels.open:
+            return Cursor.NONE
+        return Cursor.ARROW
+
     def _status(self) -> Status:
-        session, controls, pane = self._session, self._controls, self._session.pane
-        stage, view = session.stage, session.navigator.view
+        """Gather all that the panels are told."""
+        session = self._session
+        panes = session.stage.panes
+        focus = session.stage.focus
+        view = session.navigator.view
+        metrics = self._window.metrics
+        return Status(
+            size=metrics.size,
+            scale=metrics.scale,
+            pointer=self._controls.pointer,
+            pointer_moved_at=self._controls.pointer_moved_at,
+            sides=[Side(pane.panorama, pane.view(view), pane.box, pane.part) for pane in panes],
+            focus=panes.index(focus) if focus else 0,
+            exposure=focus.exposure if focus else 0.0,
+            layouts=layouts_for(focus) if focus and session.panels.menu else {},
+            playhead=self._playback.playhead,
+            shelf=session.browsable,
+            thumbnails=self.thumbnails.made,
+            progress=self._progress(),
+            failure=session.failure,
+            spot=session.pane.chosen_spot if session.pane else None,
+            gesture=self._controls.gesture,
+            lit=self._switched_on(),
+            fullscreen=self._window.fullscreen,
+            can_go_back=bool(session.browser.history),
+            sample=[pane.panorama.item.path for pane in panes] == [self._sample],
+            installed=self.launcher_installed,
+        )
+
+    def _switched_on(self) -> frozenset[Action]:
+        """The actions whose buttons are lit."""
+        session = self._session
         switches: dict[Action, bool] = {
             Look.ROTATE: session.autoplay.mode in (Auto.ROTATING, Auto.SCENE),
             Look.PLANET: on_planet(session.navigator.destination),
             Browse.SLIDESHOW: session.autoplay.mode is Auto.SLIDESHOW,
             Browse.KEEP_VIEW: session.keep_view,
-            Compare.HALVES: stage.pinned is not None,
-            Compare.DIVIDER: stage.divider is not None,
+            Compare.HALVES: session.stage.pinned is not None,
+            Compare.DIVIDER: session.stage.divider is not None,
             Play.MUTE: self._playback.muted,
             Play.LOOP: self._playback.loop,
-            controls.next_gesture: True,
         }
-        return Status(
-            *self._window.metrics,
-            controls.pointer,
-            controls.pointer_moved_at,
-            sides=[Side(each.panorama, each.view(view), each.box, each.part) for each in stage.panes],
-            focus=stage.panes.index(stage.focus) if stage.focus else 0,
-            exposure=stage.focus.exposure if stage.focus else 0.0,
-            layouts=layouts_for(stage.focus) if stage.focus and session.panels.menu else {},
-            playhead=self._playback.playhead,
-            shelf=session.shelf,
-            thumbnails=self.thumbnails.made,
-            progress=self._progress(),
-            failure=session.failure,
-            spot=pane.spot if pane else None,
-            gesture=controls.gesture,
-            lit=frozenset([*(action for action, on in switches.items() if on), *session.panels.open]),
-            fullscreen=self._window.fullscreen,
-            can_go_back=bool(session.browser.history),
-            sample=[each.panorama.item.path for each in stage.panes] == [self._sample],
-            installed=self.installed,
-        )
+        switched_on = [action for action, is_on in switches.items() if is_on]
+        return frozenset([*switched_on, self._controls.next_gesture, *session.panels.open])
 
     def _progress(self) -> Progress | None:
-        loading, task = self._session.loading, next(iter(self._session.tasks), None)
-        if loading:
-            what = "Loading full detail" if isinstance(loading, Pane) else "Opening"
-            return Progress(what, loading.job.steady_share, loading.since)
-        return Progress(task.what, task.job.steady_share, task.since - 1) if task else None  # said at once
+        """The progress of the load that the user is waiting for, or else of the oldest task."""
+        if loading := self._session.loading:
+            label = "Loading full detail" if isinstance(loading, Pane) else "Opening"
+            return Progress(label, loading.job.steady_share, loading.since)
+        if task := next(iter(self._session.tasks), None):
+            return Progress(task.label, task.job.steady_share, task.since - _TASK_BACKDATING_SECONDS)
+        return None
 
 
-def _prepare(status: Status) -> Iterator[Message]:
+def _name_in_title(pane: Pane) -> str:
+    scene = pane.panorama.scene
+    scene_title = scene.title[:_LONGEST_SCENE_TITLE] if scene else ""
+    return " – ".join(part for part in (scene_title, pane.panorama.item.path.name) if part)
+
+
+def _load_panels(status: Status) -> Iterator[Message]:
+    """On a worker, import the panels and compose them once, so that their first real frame is quick."""
     from PIL import Image
 
-    from viewer.desktop.launcher.install import is_installed
     from viewer.ui.panels.hud import rehearse
 
     rehearse(status)
     with Image.open(resource("assets", "icon.png"), formats=["PNG"]) as icon:
-        yield PanelsReady((_ICON, icon.resize(_ICON, Image.Resampling.BOX).tobytes()), is_installed())
+        rgba = icon.resize(_ICON_SIZE, Image.Resampling.BOX).tobytes()
+    yield PanelsReady(icon=(_ICON_SIZE, rgba), installed=is_installed())

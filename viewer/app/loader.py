@@ -1,151 +1,121 @@
-"""Loading items on workers, with previews kept so that a step shows something at once.
+"""Starting the jobs that load items. Each runs on a worker, and answers with messages."""
 
-Once the user has taken a step, and has only one way to go on, that item is fetched at full size too.
-"""
-
-import math
-import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from viewer.app.corrections import Corrections
-from viewer.app.messages import Listed, Loaded, Message
-from viewer.app.workers import Lane, Workers
-from viewer.core.errors import PanoramaError
+from viewer.app.messages import Listed, Loaded, Message, Tiled
+from viewer.app.workers import Lane, Work, Workers
 from viewer.core.options import Options
-from viewer.core.panorama import Item, Picture
+from viewer.core.panorama import Item
 from viewer.core.pixels import Pixels
+from viewer.core.tiles import Pyramid
 from viewer.resources import sample
 from viewer.sources.files.input_file import stamp
+from viewer.sources.files.listing import folder_of, items_for
 from viewer.sources.job import Job, Want, give_way
-from viewer.sources.limits import STREAM_ABOVE
+from viewer.sources.load import versions
+from viewer.sources.tours.finding import at_scene
 
-_FIRST_PICTURE_SECONDS = 0.2
-_AHEAD_PIXELS = 4096 * 2050  # with time to spare, a preview can be sharp enough to pass for the photo
-_AHEAD_BYTES = 150 << 20  # bounds what is held, and the files that are read, on a mere guess
+_FIRST_PICTURE_SECONDS = 0.2  # the longest that a load waits, after its preview, for the window's first picture
+
+Cache = Callable[[Item], Loaded | None]  # finds a version of an item that was loaded before
 
 
 class Loader:
-    """Each method starts a job, whose messages are Loaded unless it says otherwise."""
+    """Loads items as the user has corrected them. A load sends ever better versions, each as a `Loaded`."""
 
     def __init__(self, workers: Workers, corrections: Corrections, texture_limit: Callable[[], int]) -> None:
-        self._workers, self._corrections, self._texture_limit = workers, corrections, texture_limit
-        self._kept: dict[Item, Loaded] = {}
-        self._next: Loaded | None = None  # at full size, and so let go of as soon as the user moves
-        self._likely: Item | None = None  # the one way to go on, before the user has taken a step
-        self._stepping = False
-        self._ahead = Job()
+        """`texture_limit` blocks until there is a GL context, so only workers may call it."""
+        self._workers = workers
+        self._corrections = corrections
+        self.texture_limit = texture_limit
 
-    def open(self, paths: Sequence[Path], options: Options | None) -> Job:
-        """Listed comes first. The first item follows without being asked for, as the window may not be up yet."""
+    def open(self, paths: Sequence[Path], options: Options | None, cache: Cache) -> Job:
+        """Start listing the items that some paths stand for, and loading the first. No paths stand for the sample.
+
+        `Listed` comes first. The item follows without being asked for, since the window may not be up yet.
+        """
 
         def work(job: Job) -> Iterator[Message]:
-            from viewer.sources.files.listing import items_for
-            from viewer.sources.tours.finding import at_scene
-
             items = items_for(paths or [sample()])
-            alone = (
-                len(paths) == len(items) == 1 and not items[0].scene and paths[0] in (items[0].path, *items[0].parts)
-            )
+            single_picture = _is_single_picture(paths, items)
             if options:
                 items = at_scene(items, options.scene)
                 for item in items:
                     self._corrections.set_flags(item, options.overrides)
-            yield Listed(items, alone)
-            yield from self._versions(items[0], Want.PREVIEW_THEN_FULL, job)
+            yield Listed(items, single_picture)
+            yield from self.versions(items[0], Want.PREVIEW_THEN_FULL, job, cache)
 
-        self._stepping, self._next, self._likely = False, None, None
-        return self._start(work)
+        return self._start_load(work)
 
-    def load(self, item: Item, want: Want = Want.PREVIEW_THEN_FULL, time: float | None = None) -> Job:
-        """`time` is where a video is to go on from."""
-        self._stepping |= want is Want.PREVIEW_THEN_FULL
-        if self._next and self._next.item != item:
-            self._next = None
-        return self._start(partial(self._versions, item, want, time=time))
+    def load(self, item: Item, cache: Cache, time: float | None = None) -> Job:
+        """Start loading an item: its preview, and then full detail. `time` is where a video is to go on from."""
+        return self._start_load(partial(self.versions, item, Want.PREVIEW_THEN_FULL, cache=cache, time=time))
+
+    def load_full_detail(self, item: Item) -> Job:
+        """Start loading an item whose preview is already on show."""
+        return self._start_load(partial(self.versions, item, Want.FULL))
 
     def list_folder(self, item: Item) -> Job:
-        """Answers with Listed."""
+        """Start listing the folder that an item is in. The job answers with `Listed`."""
+        return self._workers.start(lambda job: [Listed(folder_of(item))])
+
+    def cut_into_tiles(self, pixels: Pixels) -> Job:
+        """Start cutting a decoded picture into tiles. The job answers with `Tiled`."""
 
         def work(job: Job) -> Iterator[Message]:
-            from viewer.sources.files.listing import folder_of
+            from viewer.sources.pixels.assemble import fitted  # imports Pillow
 
-            yield Listed(folder_of(item))
+            pyramid = fitted(pixels, job)
+            assert isinstance(pyramid, Pyramid)
+            yield Tiled(pyramid)
 
-        return self._workers.start(work)
+        return self._workers.start(work, Job(texture_limit=lambda: 0), Lane.LOAD)  # no texture is small enough
 
-    def fetch_ahead(self, items: Sequence[Item]) -> None:
-        """What comes of it is for `keep`."""
+    def versions(
+        self, item: Item, want: Want, job: Job, cache: Cache | None = None, time: float | None = None
+    ) -> Generator[Loaded, None, None]:
+        """Load ever better versions of an item, starting from a cached one if that is current. Call it on a worker."""
+        overrides = self._corrections.overrides(item)
+        if time is not None:
+            overrides = overrides._replace(time=time)
+        current_stamp = (stamp(item.path), overrides)
 
-        def work(job: Job) -> Iterator[Message]:
-            room = _AHEAD_BYTES
-            for item in items:
-                with suppress(PanoramaError, OSError, ValueError):  # a failure is reported if the user goes there
-                    if room > 0 and os.path.getsize(item.path) < _AHEAD_BYTES:
-                        versions = self._versions(item, Want.PREVIEW_THEN_FULL, job)
-                        yield (loaded := next(versions))
-                        first = loaded.panorama
-                        room -= first.picture.memory if first.picture else 0
-                        if sure and not (first.final or first.clip) and math.prod(first.file_size) <= STREAM_ABOVE:
-                            yield from versions
-
-        sure = self._stepping and len(items) == 1
-        self._likely = items[0] if len(items) == 1 and not sure else None
-        self._ahead.cancel()
-        self._ahead = self._workers.start(
-            work, Job(self._texture_limit, _AHEAD_PIXELS, forgiving=True), Lane.BACKGROUND
-        )
-
-    @property
-    def next_picture(self) -> Picture | None:
-        """The one worth uploading ahead."""
-        loaded = self._next or (self._kept.get(self._likely) if self._likely else None)
-        return loaded.panorama.picture if loaded else None
-
-    def keep(self, loaded: Loaded) -> None:
-        kept = self._kept.get(loaded.item)
-        if loaded.panorama.final and kept and not kept.panorama.final and kept.stamp == loaded.stamp:
-            self._next = loaded
-        else:
-            self._kept[loaded.item] = loaded
-
-    def keep_only(self, items: Sequence[Item]) -> None:
-        self._kept = {item: kept for item, kept in self._kept.items() if item in items}
-        self._next = self._likely = None
-
-    def stop(self) -> None:
-        self._ahead.cancel()
-
-    def _start(self, work: Callable[[Job], Iterator[Message]]) -> Job:
-        self.stop()
-        return self._workers.start(work, Job(self._texture_limit, forgiving=True, early=True), Lane.LOAD)
-
-    def _versions(self, item: Item, want: Want, job: Job, time: float | None = None) -> Iterator[Loaded]:
-        from viewer.sources.load import versions
-
-        overrides, kept = self._corrections.overrides(item), self._next
-        kept = kept if kept and kept.item == item else self._kept.get(item)
-        overrides = overrides if time is None else overrides._replace(time=time)
-        current = stamp(item.path), overrides
-        if want is Want.PREVIEW_THEN_FULL and kept and kept.stamp == current:
-            yield self._posed(kept)
-            if kept.panorama.final:
+        cached = cache(item) if cache else None
+        if cached and cached.stamp == current_stamp:
+            yield self._with_scenes_pose(cached)
+            if cached.panorama.final:
                 return
             want = Want.FULL
-            if isinstance(kept.panorama.picture, Pixels) and kept.panorama.size == kept.panorama.file_size:
-                job.preview = kept.panorama.picture
-        del kept
+            if isinstance(cached.panorama.picture, Pixels) and cached.panorama.size == cached.panorama.file_size:
+                job.preview = cached.panorama.picture  # it shows the whole file, so the decoder needn't make another
+        del cached  # here and below, so that a preview's pixels aren't held while the full picture is decoded
+
         for panorama in versions(item, overrides, job, want):
             job.preview = None
-            yield self._posed(Loaded(item, panorama, current))
+            yield self._with_scenes_pose(Loaded(item, panorama, current_stamp))
             del panorama
-            self._workers.first_picture.wait(_FIRST_PICTURE_SECONDS)  # the next decoder's import holds Python's lock
-            give_way()  # showing what has come matters more than what is to come
+            # Showing what has come matters more than what is to come, and importing the next decoder holds the GIL.
+            self._workers.first_picture.wait(_FIRST_PICTURE_SECONDS)
+            give_way()
 
-    def _posed(self, loaded: Loaded) -> Loaded:
-        """Which scene a config opens with is known only once it has loaded."""
-        item = loaded.panorama.item
-        pose = None if item == loaded.item else self._corrections.overrides(item).pose
+    def _start_load(self, work: Work) -> Job:
+        return self._workers.start(work, Job(self.texture_limit, forgiving=True, early=True), Lane.LOAD)
+
+    def _with_scenes_pose(self, loaded: Loaded) -> Loaded:
+        """Apply the user's levelling of the scene that a tour opened with, which is known only once it has loaded."""
+        scene_item = loaded.panorama.item
+        if scene_item == loaded.item:
+            return loaded
+        pose = self._corrections.overrides(scene_item).pose
         return loaded._replace(panorama=loaded.panorama.corrected(pose)) if pose else loaded
+
+
+def _is_single_picture(paths: Sequence[Path], items: Sequence[Item]) -> bool:
+    """Whether the user named just one picture's file, and not a folder or a tour's scene."""
+    if len(paths) != 1 or len(items) != 1:
+        return False
+    item = items[0]
+    return not item.scene and paths[0] in (item.path, *item.parts)

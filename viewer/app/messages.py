@@ -1,4 +1,4 @@
-"""All that workers can tell the main thread."""
+"""Messages: all that a job on a worker can tell the main thread."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -6,56 +6,78 @@ from typing import NamedTuple
 from viewer.core.panorama import Item, Panorama
 from viewer.core.pose import Pose
 from viewer.core.projections import Size
+from viewer.core.tiles import Pyramid
 from viewer.ui.status import Thumbnail
 
 
 class Listed(NamedTuple):
-    """What some paths stand for."""
+    """The items that some paths stand for, or that a folder holds."""
 
     items: list[Item]
-    alone: bool = False  # one picture, which brings its folder
+    single_picture: bool = False  # the user named one picture, so its folder is to be listed next
 
 
 class Loaded(NamedTuple):
-    item: Item  # as it was asked for
+    """One version of an item: a preview, the full picture as it starts to grow, or the final one."""
+
+    item: Item  # as it was asked for; the panorama's own item also names the scene that a tour opened with
     panorama: Panorama
-    stamp: object
+    stamp: object  # equal for two loads only if the file and the user's corrections were the same
+
+
+class Tiled(NamedTuple):
+    """A picture that didn't fit in video memory as one texture, cut into tiles."""
+
+    pyramid: Pyramid
 
 
 class Saved(NamedTuple):
+    """A picture has been written."""
+
     path: Path
     size: Size
 
 
 class Straightened(NamedTuple):
+    """The result of looking for a picture's true vertical."""
+
     pose: Pose | None  # None to leave the picture alone
-    words: str
+    text: str  # for the user
 
 
 class Failed(NamedTuple):
-    """The last word of any work that goes wrong."""
+    """The last message of any job that goes wrong."""
 
-    reason: str
+    reason: str  # one line, for the user
 
 
-class Chosen(NamedTuple):
+class FilesChosen(NamedTuple):
+    """The file dialog has closed. There are no paths if it was cancelled."""
+
     paths: list[Path]
 
 
 class ThumbnailMade(NamedTuple):
+    """An item's thumbnail is ready."""
+
     item: Item
     thumbnail: Thumbnail
-    stamp: object
+    stamp: object  # of the file, from before it was read
 
 
 class PanelsReady(NamedTuple):
-    icon: tuple[Size, bytes]
-    installed: bool
+    """The panels' code and fonts have been loaded, so drawing them will no longer hold up a frame."""
+
+    icon: tuple[Size, bytes]  # the window's, as RGBA
+    installed: bool  # whether the desktop has a launcher for Equiview
 
 
 class LauncherChanged(NamedTuple):
-    words: str
+    """The desktop's launcher has been installed or removed."""
+
+    text: str  # for the user
     installed: bool
 
 
-Message = Listed | Loaded | Saved | Straightened | Failed | Chosen | ThumbnailMade | PanelsReady | LauncherChanged
+SessionMessage = Listed | Loaded | Tiled | Saved | Failed
+Message = SessionMessage | Straightened | FilesChosen | ThumbnailMade | PanelsReady | LauncherChanged

@@ -1,23 +1,33 @@
-"""All that the window shows, moved on by messages and by moments of work. It needs no window and no GL."""
+"""The session: all that the window shows. It needs no window and no GL, and only the main thread uses it.
 
-from collections.abc import Callable
+A picture gets on show in three steps. The browser makes a *request*. The first version that the request's job sends
+makes a *pane*, which isn't on the stage yet. Once `work` has uploaded that version, the pane takes its place on the
+stage, its view is set, and the request ends. Better versions go on arriving in the same pane.
+
+A pane stays open while it is on the stage, while it belongs to the request, or while a task has yet to draw it. So a
+photo that is being saved still loads to the end after the user has left it. Every other pane is closed at the next
+`work`.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from viewer.app.arrival import Way, first_view, keeps_view, kept_view
+from viewer.app.arrival import Arrival, Route, first_view, keeps_view, kept_view
 from viewer.app.browser import Browser, Request
 from viewer.app.loader import Loader
-from viewer.app.messages import Failed, Listed, Loaded, Saved
+from viewer.app.messages import Failed, Listed, Loaded, Saved, SessionMessage, Tiled
 from viewer.app.pane import Detail, Pane
+from viewer.app.prefetch import Prefetcher
 from viewer.app.stage import Stage
 from viewer.app.tasks.saving import Save
 from viewer.app.tasks.task import Task
 from viewer.app.workers import Workers
-from viewer.core.errors import PanoramaError
+from viewer.core.errors import explain
 from viewer.core.motion.autoplay import Auto, Autoplay
 from viewer.core.motion.limits import Limits
 from viewer.core.motion.navigator import Navigator
 from viewer.core.notes import Note, NoteKind
-from viewer.core.panorama import Item, Picture
+from viewer.core.panorama import Item
 from viewer.core.text import printable
 from viewer.core.view import View
 from viewer.desktop.terminal import say
@@ -27,214 +37,297 @@ from viewer.ui.status import Panels, Shelf
 if TYPE_CHECKING:
     from viewer.gpu.surface import Surface
 
-_FADE_SECONDS = 0.5
+_FADE_SECONDS = 0.5  # between scenes and between slides, unless a tour gives its own
 
 
 class Session:
+    """Holds the stage, the browser and the tasks. Messages (`handle`) and moments of work (`work`) move it on."""
+
     def __init__(
-        self, browser: Browser, loader: Loader, workers: Workers, panels: Panels, new_surface: Callable[[], "Surface"]
+        self,
+        browser: Browser,
+        loader: Loader,
+        prefetcher: Prefetcher,
+        workers: Workers,
+        panels: Panels,
+        new_surface: Callable[[], "Surface"],
     ) -> None:
-        self.browser, self.panels = browser, panels
-        self._loader, self._workers, self._new_surface = loader, workers, new_surface
-        self.navigator = Navigator(View(), (1, 1), Limits(), 0.0)
+        self.browser = browser
+        self.prefetcher = prefetcher
+        self.panels = panels
+        self._loader = loader
+        self._workers = workers
+        self._new_surface = new_surface
+
+        self.navigator = Navigator(View(), (1, 1), Limits(), 0.0)  # the stage gives it its size and limits
         self.autoplay = Autoplay(self.navigator)
-        self.keep_view = False
-        self.failure = ""  # why there has been no picture yet
         self.stage = Stage(self.navigator)
-        self.tasks: dict[Task, Pane] = {}
-        self._open: list[Pane] = []  # those on show, the one that is arriving, and any that a task still needs
-        self._fetched_ahead: list[Item] = []
+        self.keep_view = False  # the user's switch: whether the view carries over from one photo to the next
+        self.failure = ""  # why there has been no picture yet
+        self.tasks: dict[Task, Pane] = {}  # each with the pane that it was started for
+        self._open_panes: list[Pane] = []  # the oldest first
 
     @property
     def pane(self) -> Pane | None:
-        """The one that browsing replaces."""
+        """The main pane: the only one on show, or the right one of two."""
         return self.stage.browsed or self.stage.pinned
 
     @property
     def loading(self) -> Request | Pane | None:
-        return self.browser.request or next((pane for pane in self._open if pane.detail is Detail.PREVIEWING), None)
+        """What the user is waiting for: the request, or else a pane whose full detail is on its way."""
+        if self.browser.request:
+            return self.browser.request
+        return next((pane for pane in self._open_panes if pane.detail is Detail.PREVIEWING), None)
 
     @property
-    def next_picture(self) -> Picture | None:
-        return self._loader.next_picture
-
-    @property
-    def shelf(self) -> Shelf:
-        scenes = self.pane.scenes if self.pane else Shelf()
-        return scenes if scenes.items else Shelf(self.browser.aim.items, self.browser.aim.position)
+    def browsable(self) -> Shelf:
+        """What the strip of thumbnails offers: the scenes of the tour on show, or else the playlist."""
+        if self.pane and self.pane.scenes.items:
+            return self.pane.scenes
+        playlist = self.browser.intended_playlist
+        return Shelf(playlist.items, playlist.position)
 
     @property
     def held(self) -> list[Pane]:
-        """Those that tasks have yet to draw."""
+        """The panes that tasks have yet to draw. They must stay loaded, and a video in one must keep its frame."""
         return [pane for task in self.tasks for pane in task.panes]
 
-    def start(self, pane: Pane, task: Callable[[Pane, Workers], Task]) -> None:
-        self.tasks[task(pane, self._workers)] = pane
+    # What actions ask for
 
-    def finish(self, job: Job) -> Pane:
-        """End a job's task. Returns the pane that it was for."""
+    def start_task(self, pane: Pane, new_task: Callable[[Pane, Workers], Task]) -> None:
+        self.tasks[new_task(pane, self._workers)] = pane
+
+    def end_task(self, job: Job) -> Pane:
+        """End the task that a job belongs to, and return the pane that it was for."""
         task = next(task for task in self.tasks if task.job is job)
         task.close()
         return self.tasks.pop(task)
 
     def save(self) -> None:
+        """Start saving the view of all that is on the stage."""
         if self.pane:
-            self.start(self.pane, lambda _, workers: Save(self.stage.panes, self.navigator.view, workers))
+            self.tasks[Save(self.stage.panes, self.navigator.view, self._workers)] = self.pane
 
     def reload(self, pane: Pane) -> None:
-        self.browser.reload(pane.panorama.item, pane.time, pinned=pane is not self.pane)
+        """Load a pane's item again, as after a correction. The new pane takes its place and its view."""
+        self.browser.reload(pane.panorama.item, pane.time, replaces_pinned=pane is not self.pane)
 
     def pin(self) -> None:
-        """The right side starts as a second copy, unless another picture is on its way."""
+        """Start a comparison. The right side starts as a second copy, unless another picture is on its way."""
         self.stage.pin()
         if self.pane and not self.browser.request:
             self.reload(self.pane)
 
-    def handle(self, job: Job, message: Listed | Loaded | Saved | Failed) -> None:
-        request = self.browser.request if self.browser.request and self.browser.request.job is job else None
-        pane = next((pane for pane in self._open if pane.job is job), None)
+    # What the loop calls
+
+    def handle(self, job: Job, message: SessionMessage) -> None:
+        """Pass a job's message to whatever the job belongs to: a task, a pane, the request or the prefetcher."""
+        request = self.browser.request
+        if request and request.job is not job:
+            request = None
+        pane = next((pane for pane in self._open_panes if pane.owns(job)), None)
+
         match message:
             case Listed():
                 self.browser.listed(job, message)
             case Loaded() if pane:
                 pane.receive(message.panorama)
             case Loaded():
-                self._loader.keep(message)
+                self.prefetcher.store(message)
                 if request:
-                    self._open.append(Pane(message.panorama, job, request.options, self._new_surface(), self._loader))
-            case Saved(path, size):
-                self._end(job, Note("Saved {:,} × {:,} pixels to {}".format(*size, path), NoteKind.SAVED))
+                    surface = self._new_surface()
+                    self._open_panes.append(Pane(message.panorama, job, request.options, surface, self._loader))
+            case Tiled(pyramid):
+                if pane:
+                    pane.receive_tiles(pyramid)
+            case Saved(path, (width, height)):
+                self._end_task_with(job, Note(f"Saved {width:,} × {height:,} pixels to {path}", NoteKind.SAVED))
             case Failed(reason) if any(task.job is job for task in self.tasks):
-                self._end(job, Note(reason, NoteKind.ERROR))
+                self._end_task_with(job, Note(reason, NoteKind.ERROR))
             case Failed(reason) if pane:
-                pane.fail(reason)
+                pane.receive_failure(job, reason)
             case Failed(reason) if request:
-                self._refuse(request, reason)
+                self._fail_request(request, reason)
             case Failed(reason):
                 self.panels.complain(reason)
 
     def advance(self, now: float, video_ended: bool = False) -> None:
-        if self.pane:
-            self.autoplay.steer(self.pane.panorama)
-            if self.autoplay.slide_over(self.pane.panorama, now, video_ended) and not self.loading:
-                self.autoplay.start(Auto.SLIDESHOW, now)
-                self.browser.step(1)
+        """Move auto-rotation and the slideshow on."""
+        if not self.pane:
+            return
+        self.autoplay.steer(self.pane.panorama)
+        if self.autoplay.slide_over(self.pane.panorama, now, video_ended) and not self.loading:
+            self.autoplay.start(Auto.SLIDESHOW, now)
+            self.browser.step(1)
 
     def work(self, now: float, deadline: float) -> bool:
-        """Spend a moment on uploads and tasks. Returns whether there is more to do at once."""
-        self._review()
-        busy = any(self._work_on(pane, now, deadline) for pane in self._open[::-1])
+        """Work on uploads and tasks until the deadline, and return whether there is more to do at once."""
+        self._update_loads()
+        # The newest pane comes first, and while it has work to do the others wait.
+        busy = any(self._upload(pane, now, deadline) for pane in reversed(self._open_panes))
         for task in list(self.tasks):
             try:
-                busy = task.work(deadline) or busy
-            except (PanoramaError, MemoryError) as error:
-                self._end(task.job, Note(str(error) or "there is not enough memory", NoteKind.ERROR))
-        self._review()
+                if task.work(deadline):
+                    busy = True
+            except Exception as error:  # a task that fails mustn't take the window with it
+                self._end_task_with(task.job, Note(explain(error), NoteKind.ERROR))
+        self._update_loads()
         return busy
 
     def close(self) -> None:
-        """A program that called `show` goes on, and should get its threads, memory and scratch files back."""
-        self.browser.close()
+        """Stop every job and close every pane, so that a program that called `show` gets its memory back."""
+        self.browser.cancel()
         for task in self.tasks:
             task.close()
-        for pane in self._open:
-            pane.become(Detail.CLOSED)
+        for pane in self._open_panes:
+            pane.close()
 
-    def _review(self) -> None:
-        """Load what is wanted, and close what is not."""
-        request, needed = self.browser.request, self.held
-        for pane in self._open[:]:
-            if pane in self.stage.panes or pane in needed:
-                pane.want_detail(pane in needed or not request or pane is not self._replaced_by(request))
+    # Loading
+
+    def _update_loads(self) -> None:
+        """Close the panes that nothing needs, pause the load of one that is about to go, and let prefetching start."""
+        request = self.browser.request
+        held = self.held
+        for pane in list(self._open_panes):
+            if pane in held:
+                pane.resume_loading()
+            elif pane in self.stage.panes:
+                if request and pane is self._replaced_by(request):
+                    pane.pause_loading()
+                else:
+                    pane.resume_loading()
             elif not (request and request.job is pane.job):
-                pane.become(Detail.CLOSED)
-                self._open.remove(pane)
-        likely = self.browser.likely(self.pane.panorama) if self.pane and not self.loading else []
-        if self.pane and likely and likely != self._fetched_ahead:
-            if self.pane.surface.settling:  # this picture comes first
-                return
-            self._loader.fetch_ahead(likely)
-        self._fetched_ahead = likely
+                pane.close()
+                self._open_panes.remove(pane)
+        if self.pane:
+            self.prefetcher.update(
+                self.pane.panorama,
+                self.browser.playlist,
+                loading=self.loading is not None,
+                arriving=self.pane.surface.arriving,
+            )
 
-    def _work_on(self, pane: Pane, now: float, deadline: float) -> bool:
-        before, told, request = pane.detail, pane.panorama.notes, self.browser.request
+    def _upload(self, pane: Pane, now: float, deadline: float) -> bool:
+        """Let a pane upload, and put it on show once it has a picture. Returns whether there is more to do at once."""
+        # Only the request's pane is open with nothing to show.
+        request = self.browser.request if pane.detail is Detail.LOADING else None
+        known_notes = pane.panorama.notes
         try:
             busy = pane.work(deadline)
-        except PanoramaError as error:
-            if before is Detail.LOADING and request:
-                self._refuse(request, str(error))
+        except Exception as error:  # a picture that fails mustn't take the window with it
+            if request:
+                self._fail_request(request, explain(error))
             else:
-                pane.become(Detail.STUCK)
-                self._complain(pane.panorama.item, f"showing only a preview: {error}")
+                pane.give_up_loading()
+                self._report_error(pane.panorama.item, f"showing only a preview: {explain(error)}")
             return True
-        if before is Detail.LOADING and pane.detail is not before and request:
-            self._show(pane, request, now)
+        if request and pane.detail is not Detail.LOADING:
+            self._put_on_show(pane, request, now)
         elif pane in self.stage.panes:
-            self._tell(pane.panorama.item, [note for note in pane.panorama.notes if note not in told])
+            self._report_notes(pane.panorama.item, [note for note in pane.panorama.notes if note not in known_notes])
         return busy
 
-    def _replaced_by(self, request: Request) -> Pane | None:
-        return self.stage.pinned if request.visit.pinned else self.stage.browsed
-
-    def _show(self, pane: Pane, request: Request, now: float) -> None:
-        stage, visit, new, old = self.stage, request.visit, pane.panorama, self._replaced_by(request)
-        if visit.pinned and not old:  # the comparison ended meanwhile
-            self.browser.close()
-            return
-        if old and (visit.way in (Way.SPOT, Way.BACK) or self.autoplay.mode is Auto.SLIDESHOW):
-            fade = old.panorama.scene.fade if old.panorama.scene else None
-            pane.surface.fade_from(old.surface, _FADE_SECONDS if fade is None else fade, now)
-        before = old or stage.pinned
-        kept = before is not None and keeps_view(visit, before.panorama, new, self.keep_view)
-        if before and kept:
-            pane.exposure = new.light.exposure + before.exposure - before.panorama.light.exposure
-            pane.options = before.options if visit.way is Way.AGAIN else pane.options
-        stage.show(pane, visit.pinned)
-        self.browser.arrived(before.panorama.item if before else None, new)
-        if visit.way is Way.OPEN and request.options.compare and request.playlist.position == 0:
-            stage.pin()
-            self.browser.step(1)
-        view, size = self.navigator.view, self.navigator.size
-        if len(stage.panes) > 1 and old and visit.way is Way.AGAIN:
-            pane.turn = old.turn if len(stage.steered) > 1 else 0.0
-        elif len(stage.panes) > 1:
-            stage.line_up()
-        elif kept:
-            self.navigator.jump(kept_view(visit, new, view, size))
-        else:
-            self.navigator.jump(first_view(visit, old.panorama if old else None, new, view, size, pane.options))
-        self.autoplay.enter(new, now)
-        self.panels.turn_page()
-        if visit.way is Way.OPEN and pane.hides_its_spots(self.navigator.view):
-            self.panels.say("There are hot spots out of view; Tab turns to them")
-        if self.failure:
-            self.panels.say(self.failure, NoteKind.ERROR)
-        self.failure = ""
-        if old or visit.way is not Way.AGAIN:  # a second copy has nothing new to say
-            self._tell(new.item, list(new.notes))
-
-    def _refuse(self, request: Request, reason: str) -> None:
-        self._complain(request.item, reason)
+    def _fail_request(self, request: Request, reason: str) -> None:
+        self._report_error(request.item, reason)
         self.browser.failed()
-        if self.stage.pinned and not (self.stage.browsed or self.browser.request):
+        nothing_to_compare_with = not (self.stage.browsed or self.browser.request)
+        if self.stage.pinned and nothing_to_compare_with:
             self.stage.unpin()
 
-    def _complain(self, item: Item | None, reason: str) -> None:
-        say(reason, item and item.path)
+    def _replaced_by(self, request: Request) -> Pane | None:
+        """The pane on the stage whose place a request's picture will take."""
+        return self.stage.pinned if request.arrival.replaces_pinned else self.stage.browsed
+
+    # A picture's arrival
+
+    def _put_on_show(self, pane: Pane, request: Request, now: float) -> None:
+        """Put the request's pane on the stage, give it its exposure and its view, and end the request."""
+        arrival = request.arrival
+        replaced = self._replaced_by(request)
+        if arrival.replaces_pinned and not replaced:  # the comparison ended meanwhile
+            self.browser.cancel()
+            return
+        if replaced:
+            self._start_fade(pane, replaced, arrival, now)
+
+        previous = replaced or self.stage.pinned  # the first picture on the right follows the pinned one
+        view_is_kept = False
+        if previous and keeps_view(arrival, previous.panorama, pane.panorama, self.keep_view):
+            view_is_kept = True
+            _carry_settings_over(previous, pane, arrival)
+
+        self.stage.show(pane, arrival.replaces_pinned)
+        self.browser.arrived(previous.panorama.item if previous else None, pane.panorama)
+        if arrival.route is Route.OPEN and request.options.compare and request.playlist.position == 0:
+            self.stage.pin()  # --compare: this is the left picture, and the next is the right
+            self.browser.step(1)
+        self._set_view(pane, replaced, arrival, view_is_kept)
+        self.autoplay.enter(pane.panorama, now)
+        self._announce(pane, arrival, is_second_copy=arrival.route is Route.RELOAD and not replaced)
+
+    def _start_fade(self, pane: Pane, replaced: Pane, arrival: Arrival, now: float) -> None:
+        """Fade between a tour's scenes, and between slides. Any other change is a cut."""
+        if arrival.route in (Route.HOT_SPOT, Route.BACK) or self.autoplay.mode is Auto.SLIDESHOW:
+            scene = replaced.panorama.scene
+            seconds = scene.fade if scene and scene.fade is not None else _FADE_SECONDS
+            pane.surface.fade_from(replaced.surface, seconds, now)
+
+    def _set_view(self, pane: Pane, replaced: Pane | None, arrival: Arrival, view_is_kept: bool) -> None:
+        """Set the view of a pane that has just been put on the stage. In a comparison, the shared view stays."""
+        view = self.navigator.view
+        size = self.navigator.size
+        if len(self.stage.panes) > 1:
+            if not (replaced and arrival.route is Route.RELOAD):
+                self.stage.line_up()
+            elif len(self.stage.steered) > 1:
+                pane.yaw_offset = replaced.yaw_offset
+        elif view_is_kept:
+            self.navigator.jump(kept_view(arrival, pane.panorama, view, size))
+        else:
+            old = replaced.panorama if replaced else None
+            self.navigator.jump(first_view(arrival, old, pane.panorama, view, size, pane.options))
+
+    # Telling the user
+
+    def _announce(self, pane: Pane, arrival: Arrival, is_second_copy: bool) -> None:
+        """Replace the notes about the last picture with those about a new one."""
+        self.panels.turn_page()
+        if arrival.route is Route.OPEN and pane.hides_its_spots(self.navigator.view):
+            self.panels.say("There are hot spots out of view; Tab turns to them")
+        if self.failure:  # it filled the empty window, and now becomes a note
+            self.panels.say(self.failure, NoteKind.ERROR)
+            self.failure = ""
+        if not is_second_copy:
+            self._report_notes(pane.panorama.item, pane.panorama.notes)
+
+    def _report_error(self, item: Item | None, reason: str) -> None:
+        """Say why an item failed, in the terminal and in the window."""
+        say(reason, item.path if item else None)
         text = f"{printable(item.path.name or item.path)}: {reason}" if item else reason
         if self.pane:
             self.panels.say(text, NoteKind.ERROR)
         else:
             self.failure = text
 
-    def _tell(self, item: Item, notes: list[Note]) -> None:
+    def _report_notes(self, item: Item, notes: Sequence[Note]) -> None:
+        """Pass on what was guessed about an item or found wrong with it, in the terminal and in the window."""
+        if not notes:
+            return
         for note in notes:
             say(note.text, item.path)
-        if notes:
-            hint = ". Press L if that is wrong" * any(note.kind is NoteKind.GUESS for note in notes)
-            self.panels.say(f"{item.path.name}: {'; '.join(note.text for note in notes)}{hint}", NoteKind.FLAW)
+        text = "; ".join(note.text for note in notes)
+        if any(note.kind is NoteKind.GUESS for note in notes):
+            text += ". Press L if that is wrong"
+        self.panels.say(f"{item.path.name}: {text}", NoteKind.FLAW)
 
-    def _end(self, job: Job, note: Note) -> None:
-        self.finish(job)
+    def _end_task_with(self, job: Job, note: Note) -> None:
+        self.end_task(job)
         say(note.text)
-        self.panels.say(*note)
+        self.panels.say(note.text, note.kind)
+
+
+def _carry_settings_over(previous: Pane, pane: Pane, arrival: Arrival) -> None:
+    """Give a pane the user's change to the previous one's exposure and, if it is the same item, its options."""
+    pane.exposure = pane.panorama.light.exposure + previous.exposure - previous.panorama.light.exposure
+    if arrival.route is Route.RELOAD:
+        pane.options = previous.options

@@ -1,85 +1,108 @@
-"""What the window shows: surfaces in their rectangles, and the panels over them."""
+"""Composing the window's image: each surface in its rectangle, and the panels' sprites over them."""
 
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+import moderngl
+from moderngl import Framebuffer
+
 from viewer.core.draw_spec import DrawSpec
+from viewer.core.errors import OutOfVideoMemory
 from viewer.core.motion.quality import Governor
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
 from viewer.core.sprite import Sprite
-from viewer.core.view import clamp
 from viewer.gpu.graphics import Graphics
 from viewer.gpu.overlay import Overlay
 from viewer.gpu.renderer import Renderer
-from viewer.gpu.surface import REST_SECONDS, Phase, Surface
+from viewer.gpu.surface import Surface
 from viewer.gpu.texture_store import TextureStore
 
-EMPTY = (0.07, 0.075, 0.085, 1.0)
-_BLEED = 8
-_MOST_WORK, _LEAST_WORK = 0.016, 0.004
+log = logging.getLogger(__name__)
+
+_BACKGROUND = (0.07, 0.075, 0.085, 1.0)  # where there is no picture
+_MARGIN_PIXELS = 8  # a frame that is drawn small and then enlarged reads a little beyond its visible part
 
 
 class Layer(NamedTuple):
+    """One surface, what it is to show, and where."""
+
     surface: Surface
     spec: DrawSpec
-    box: Box
-    part: Box  # of the box, that is seen
+    box: Box  # in the window
+    part: Box  # in the window: as much of the box as a divider leaves visible
 
 
 class Screen:
-    def __init__(self, graphics: Graphics, wake: Callable[[], None], largest: Size) -> None:
-        self._renderer, self._overlay = Renderer(graphics), Overlay(graphics)
-        self._store = TextureStore(graphics, wake, largest)
+    """Draws into the window's frame buffer, and owns what all surfaces share. The scheduler decides when it draws."""
+
+    def __init__(self, graphics: Graphics, wake: Callable[[], None], largest_window: Size) -> None:
+        self._graphics = graphics
+        self._renderer = Renderer(graphics)
+        self._overlay = Overlay(graphics)
+        self.textures = TextureStore(graphics, wake, largest_window)
         self.governor = Governor(software=graphics.software)
-        self._shown: object = None  # all that decides the window's look, apart from what is inside the surfaces
-        self._changed_at = self._frame_seconds = 0.0
-        self._changed_last = False  # so that the time to the next change is the time of a frame
+        self._last_drawn: object = None  # all that decided the last image, apart from what is inside the surfaces
+        self._sprites_fit = True  # whether the driver had memory for the last image's sprites
 
     def new_surface(self) -> Surface:
-        return Surface(self._renderer, self._overlay, self._store, self.governor)
+        return Surface(self._renderer, self._overlay, self.textures, self.governor)
 
     def warm_up(self) -> bool:
-        """For the wait for a first picture. Returns whether there was anything to do."""
-        return self._overlay.warm_up(self._renderer.graphics.context.screen)
+        """Have the driver compile its first program, which takes longest. Returns False if there was nothing to do."""
+        try:
+            return self._overlay.warm_up(self._graphics.context.screen)
+        except (OutOfVideoMemory, moderngl.Error):  # it only saves time, and a real fault shows in the first frame
+            return False
 
-    def expose(self) -> None:
-        self._shown = None
-
-    def paused(self) -> None:
-        """The time since the last frame was spent waiting, so it says nothing of the driver."""
-        self._changed_last = False
-
-    def time_for_work(self, now: float) -> float:
-        """How long other work may take before the next frame."""
-        if now - self._changed_at > REST_SECONDS + self._frame_seconds * self._changed_last:
-            return _MOST_WORK
-        return clamp(self._frame_seconds / 3, _LEAST_WORK, _MOST_WORK)
+    def invalidate(self) -> None:
+        """Make the next `draw` draw even if nothing changed, because the system has lost the window's image."""
+        self._last_drawn = None
 
     def draw(self, layers: Sequence[Layer], sprites: Sequence[Sprite], size: Size, now: float, loading: bool) -> bool:
-        """Draw if anything changed, and say if so."""
-        changed = any([surface.aim(spec, now) for surface, spec, *_ in layers])  # noqa: C419 - each must be told
-        if changed:
-            self._frame_seconds, self._changed_at = now - self._changed_at, now
-            if self._changed_last:
-                self.governor.frame_took(self._frame_seconds, loading)
-        self._changed_last = changed
-        if (layers, sprites, size) == self._shown and not any(layer.surface.stale for layer in layers):
+        """Draw the window's image if it would differ from the last one, and return whether it was drawn.
+
+        Each layer's surface must have been given its spec. While `loading`, surfaces may draw at a lower quality.
+        """
+        contents = (layers, sprites, size)
+        if contents == self._last_drawn and not any(layer.surface.stale for layer in layers):
             return False
-        self._shown = layers, sprites, size
-        window = self._renderer.graphics.context.screen
-        window.scissor = 0, 0, *size  # moderngl's own is the size that the window first had
+        self._last_drawn = contents
+
+        window = self._graphics.context.screen
+        whole_window = (0, 0, *size)
+        window.scissor = whole_window  # moderngl's default is the size that the window first had
         if sum(layer.part.width for layer in layers) < size[0]:
-            window.clear(*EMPTY, viewport=(0, 0, *size))
-        for surface, _, box, part in layers:
-            window.scissor = part
-            # A frame that is drawn small and enlarged reads a little beyond the part.
-            left, right = max(0, part.x - box.x - _BLEED), min(box.width, part.x - box.x + part.width + _BLEED)
-            surface.draw(window, box, now, Box(left, 0, right - left, box.height), loading)
-        window.scissor = 0, 0, *size
-        self._overlay.draw_sprites(sprites, window, size)
+            window.clear(*_BACKGROUND, viewport=whole_window)
+        for layer in layers:
+            window.scissor = layer.part
+            layer.surface.draw(window, layer.box, now, _pixels_needed(layer), loading)
+        window.scissor = whole_window
+        self._draw_sprites(sprites, window, size)
         return True
 
-    def tidy(self, layers: Sequence[Layer]) -> None:
-        if all(surface.phase is Phase.AT_REST and not surface.stale for surface, *_ in layers):
-            self._store.tidy()
+    def tidy(self, surfaces: Iterable[Surface]) -> None:
+        """Give unused textures back to the system, if these surfaces have nothing left to draw."""
+        if all(surface.idle for surface in surfaces):
+            self.textures.tidy()
+
+    def _draw_sprites(self, sprites: Sequence[Sprite], window: Framebuffer, size: Size) -> None:
+        """Draw the panels, or as many of their sprites as the driver has memory for."""
+        try:
+            self._overlay.draw_sprites(sprites, window, size)
+        except OutOfVideoMemory:
+            if self._sprites_fit:
+                log.info("leaving out some of the panels, because video memory ran out")
+            self._sprites_fit = False
+            self.textures.release_unused()  # for the next image: drawing translucent sprites twice would darken them
+        else:
+            self._sprites_fit = True
+
+
+def _pixels_needed(layer: Layer) -> Box:
+    """The columns of a layer's spec that must be drawn: its visible part, with a margin."""
+    visible_from = layer.part.x - layer.box.x
+    left = max(0, visible_from - _MARGIN_PIXELS)
+    right = min(layer.box.width, visible_from + layer.part.width + _MARGIN_PIXELS)
+    return Box(left, 0, right - left, layer.box.height)

@@ -1,4 +1,4 @@
-"""The kinds of texture that the shader reads, and which of them holds a picture."""
+"""Sources: the kinds of texture that the panorama shader reads, and which of them holds each kind of picture."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,10 @@ Source = PhotoTexture | TilePool | VideoTexture
 def new_source(
     graphics: Graphics, picture: Picture, wake: Callable[[], None] | None = None, budget: int = BUDGET
 ) -> Source:
-    """`wake` and `budget` are for tiles."""
+    """Allocate the source that suits a picture. Its `step` method then uploads the pixels.
+
+    `wake` and `budget` matter only to a pyramid of tiles; see `TilePool`.
+    """
     if isinstance(picture, Pixels):
         return PhotoTexture(graphics, picture)
     if isinstance(picture, Frame):
@@ -25,12 +28,15 @@ def new_source(
 
 
 def refill(source: Source, picture: Picture) -> bool:
-    """Start a source on another picture, if it suits. That saves the wait for a new allocation."""
+    """Reuse a source for another picture of the same size and format, and return whether that was possible.
+
+    This saves the wait for a new allocation.
+    """
     if isinstance(source, PhotoTexture) and isinstance(picture, Pixels):
-        if suits := (source.size, source.deep) == (picture.size, picture.deep):
+        if source.size == picture.size and source.deep == picture.deep:
             source.fill(picture)
-        return suits
-    if isinstance(source, VideoTexture) and isinstance(picture, Frame) and source.suits(picture):
+            return True
+    elif isinstance(source, VideoTexture) and isinstance(picture, Frame) and source.suits(picture):
         source.fill(picture)
         return True
     return False

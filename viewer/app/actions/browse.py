@@ -1,4 +1,4 @@
-"""The actions that lead to other pictures."""
+"""Carrying out the actions that lead to other pictures: steps, the slideshow and hot spots."""
 
 from viewer.app.pane import Pane
 from viewer.app.session import Session
@@ -7,59 +7,93 @@ from viewer.core.errors import PanoramaError
 from viewer.core.motion.autoplay import Auto
 from viewer.core.tour import HotSpot
 from viewer.core.view import clamp
+from viewer.desktop.browser import open_link
 from viewer.ui.actions import Browse, Browsing, ClickSpot, GoTo
+
+_WELL_IN_VIEW = 0.7  # a chosen hot spot outside this share of the view is turned to
 
 
 def browse(session: Session, action: Browsing, now: float) -> None:
-    browser, autoplay, pane, say = session.browser, session.autoplay, session.pane, session.panels.say
+    """Carry out a browsing action."""
+    pane = session.pane
     match action:
-        case Browse.NEXT | Browse.PREVIOUS if pane and pane.scenes.items and len(browser.aim.items) == 1:
-            items, asked = pane.scenes.items, browser.request and browser.request.item
-            position = items.index(asked) if asked in items else pane.scenes.position
-            _enter_scene(session, pane, (position + (1 if action is Browse.NEXT else -1)) % len(items))
+        case Browse.NEXT | Browse.PREVIOUS:
+            _step(session, 1 if action is Browse.NEXT else -1)
         case GoTo(position) if pane and pane.scenes.items:
             _enter_scene(session, pane, position)
-        case Browse.NEXT | Browse.PREVIOUS:
-            if not browser.step(1 if action is Browse.NEXT else -1):
-                say("There are no other photos here")
         case GoTo(position):
-            browser.go_to(position)
-        case Browse.SLIDESHOW if len(browser.playlist.items) < 2:
-            say("A slideshow needs more than one photo")
+            session.browser.go_to(position)
         case Browse.SLIDESHOW:
-            autoplay.start(Auto.OFF if autoplay.mode is Auto.SLIDESHOW else Auto.SLIDESHOW, now)
-            say("Slideshow on" if autoplay.mode is Auto.SLIDESHOW else "Slideshow off")
+            _toggle_slideshow(session, now)
         case Browse.KEEP_VIEW:
             session.keep_view = not session.keep_view
-            say("Keeping the view between photos" if session.keep_view else "Each photo opens at its own view")
+            session.panels.say(
+                "Keeping the view between photos" if session.keep_view else "Each photo opens at its own view"
+            )
         case Browse.BACK:
-            browser.back()
+            session.browser.back()
         case Browse.NEXT_SPOT | Browse.PREVIOUS_SPOT:
             if pane:
                 _choose_spot(session, pane, 1 if action is Browse.NEXT_SPOT else -1, now)
         case Browse.FOLLOW:
-            if pane and pane.spot is not None:
-                _follow(session, pane, pane.spot)
+            if pane and pane.chosen_spot is not None and (spot := _spot_at(pane, pane.chosen_spot)):
+                _follow(session, pane, spot)
         case ClickSpot(index):
-            if pane and not _follow(session, pane, index):
-                pane.spot = None if pane.spot == index else index
+            if pane:
+                _click_spot(session, pane, index)
+
+
+def _step(session: Session, direction: int) -> None:
+    """Step through the playlist or, if a tour is all that is open, through its scenes."""
+    browser = session.browser
+    pane = session.pane
+    if pane and pane.scenes.items and len(browser.intended_playlist.items) == 1:
+        scenes = pane.scenes.items
+        requested = browser.request.item if browser.request else None
+        position = scenes.index(requested) if requested in scenes else pane.scenes.position
+        _enter_scene(session, pane, (position + direction) % len(scenes))
+    elif not browser.step(direction):
+        session.panels.say("There are no other photos here")
+
+
+def _toggle_slideshow(session: Session, now: float) -> None:
+    if len(session.browser.playlist.items) < 2:
+        session.panels.say("A slideshow needs more than one photo")
+    elif session.autoplay.mode is Auto.SLIDESHOW:
+        session.autoplay.start(Auto.OFF, now)
+        session.panels.say("Slideshow off")
+    else:
+        session.autoplay.start(Auto.SLIDESHOW, now)
+        session.panels.say("Slideshow on")
 
 
 def _enter_scene(session: Session, pane: Pane, position: int) -> None:
+    """Go to one of a tour's scenes, as if by a hot spot that gives no view of its own."""
     if position < len(pane.scenes.items):
         spot = HotSpot(0, 0, scene=pane.scenes.items[position].scene)
         session.browser.follow(pane.panorama.item, spot, pane.view(session.navigator.view))
 
 
-def _follow(session: Session, pane: Pane, index: int) -> bool:
-    """Returns whether the hot spot leads anywhere."""
-    scene = pane.panorama.scene
-    if scene is None or index >= len(scene.hot_spots):
-        return True
-    spot = scene.hot_spots[index]
-    if spot.url:
-        from viewer.desktop.browser import open_link
+def _spot_at(pane: Pane, index: int) -> HotSpot | None:
+    """Return a hot spot by its index, or None if the index is of a scene that has been left since it was drawn."""
+    spots = pane.panorama.scene.hot_spots if pane.panorama.scene else ()
+    return spots[index] if index < len(spots) else None
 
+
+def _click_spot(session: Session, pane: Pane, index: int) -> None:
+    """Follow a hot spot or, if it leads nowhere, show or hide its text."""
+    spot = _spot_at(pane, index)
+    if spot is None:
+        return
+    if spot.url or spot.scene:
+        _follow(session, pane, spot)
+    else:
+        pane.chosen_spot = None if pane.chosen_spot == index else index
+
+
+def _follow(session: Session, pane: Pane, spot: HotSpot) -> None:
+    """Open a hot spot's link, or go to its scene."""
+    if spot.url:
         try:
             open_link(spot.url)
             session.panels.say("Opening the link in your browser")
@@ -67,15 +101,21 @@ def _follow(session: Session, pane: Pane, index: int) -> bool:
             session.panels.complain(error)
     elif spot.scene:
         session.browser.follow(pane.panorama.item, spot, pane.view(session.navigator.view))
-    return bool(spot.url or spot.scene)
 
 
 def _choose_spot(session: Session, pane: Pane, direction: int, now: float) -> None:
-    scene, navigator = pane.panorama.scene, session.navigator
+    """Choose the next or the previous hot spot, and turn to it unless it is well in view."""
+    scene = pane.panorama.scene
     if not scene or not scene.hot_spots:
         return
-    pane.spot = (min(direction, 0) if pane.spot is None else pane.spot + direction) % len(scene.hot_spots)
-    spot, view = scene.hot_spots[pane.spot], navigator.destination
+    if pane.chosen_spot is None:
+        pane.chosen_spot = 0 if direction > 0 else len(scene.hot_spots) - 1
+    else:
+        pane.chosen_spot = (pane.chosen_spot + direction) % len(scene.hot_spots)
+    spot = scene.hot_spots[pane.chosen_spot]
+
     session.autoplay.start(Auto.OFF, now)
-    if not Camera(pane.view(view), navigator.size).sees((spot.yaw, spot.pitch), 0.7):
-        navigator.glide_within(view._replace(yaw=spot.yaw - pane.turn, pitch=clamp(spot.pitch, -90, 90)), now)
+    navigator = session.navigator
+    view = navigator.destination
+    if not Camera(pane.view(view), navigator.size).sees((spot.yaw, spot.pitch), _WELL_IN_VIEW):
+        navigator.glide_within(view._replace(yaw=spot.yaw - pane.yaw_offset, pitch=clamp(spot.pitch, -90, 90)), now)

@@ -1,15 +1,18 @@
-"""The actions that compare two pictures."""
+"""Carrying out the actions that compare two pictures."""
 
 from viewer.app.session import Session
 from viewer.core.view import clamp
 from viewer.ui.actions import Align, Compare, Comparing, Divide, Focus
 
+_MIDDLE = 0.5  # where the divider starts, as a share of the window's width
+
 
 def compare(session: Session, action: Comparing) -> None:
+    """Carry out a comparing action. Either kind of `Compare` starts a comparison if there is none."""
     stage = session.stage
     match action:
         case Compare() if stage.browsed and not stage.pinned:
-            stage.divider = 0.5 if action is Compare.DIVIDER else None
+            stage.divider = _MIDDLE if action is Compare.DIVIDER else None
             session.pin()
             session.panels.say("Pinned to the left. Browse, or drop a file, to change the right")
         case Compare.HALVES:
@@ -18,12 +21,12 @@ def compare(session: Session, action: Comparing) -> None:
                 session.panels.say("Stopped comparing")
         case Compare.DIVIDER:
             if stage.pinned:
-                stage.divide(0.5 if stage.divider is None else None)
+                stage.set_divider(_MIDDLE if stage.divider is None else None)
         case Divide(share):
             if stage.divider is not None:
-                stage.divide(clamp(share, 0.0, 1.0))
+                stage.set_divider(clamp(share, 0.0, 1.0))
         case Focus(left):
-            stage.point_at(-1 if left else stage.size[0])
+            stage.point_at(-1 if left else stage.size[0])  # just outside the window, wherever the divider is
         case Align(degrees):
             if stage.focus:
                 stage.turn(stage.focus, degrees)

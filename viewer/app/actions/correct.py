@@ -1,4 +1,4 @@
-"""The actions that correct a picture."""
+"""Carrying out the actions that correct a picture: its exposure, its layout, its lenses and its tilt."""
 
 from viewer.app.actions.look import ONLY_FOR_PANORAMAS
 from viewer.app.corrections import Corrections
@@ -9,105 +9,148 @@ from viewer.app.tasks.straightening import Straighten
 from viewer.core.motion.moves import levelled
 from viewer.core.motion.opening import opening_view
 from viewer.core.pose import Pose
+from viewer.core.tiles import FACES
 from viewer.core.view import clamp
 from viewer.desktop.state import Correction
 from viewer.sources.layouts.choose import LAYOUTS, fitting_layouts
 from viewer.ui.actions import Correct, Correcting, PointLens, Tilt, UseLayout, WidenLens
 
-_EXPOSURE_STEP = 0.5
-_TWO_LENSES, _ONE_LENS = (180.0, 240.0), (90.0, 360.0)  # the fields that they can have
+_EXPOSURE_STEP = 0.5  # stops
+_PAIRED_LENS_FIELDS = (180.0, 240.0)  # the least and most degrees that each of two lenses can cover
+_SINGLE_LENS_FIELDS = (90.0, 360.0)
+_NOT_REMEMBERED = "but only until Equiview closes"
 
 
 def layouts_for(pane: Pane) -> dict[str, str]:
-    """The names and labels of those that the user can choose."""
+    """Return the names and labels of the layouts that the user can choose. A tour or six faces leave no choice."""
     panorama = pane.panorama
-    names = [] if panorama.scene or len(panorama.item.parts) == 6 else fitting_layouts(panorama.file_size)
+    if panorama.scene or len(panorama.item.parts) == len(FACES):
+        return {}
+    names = fitting_layouts(panorama.file_size)
     return {name: "Automatic" if name == "auto" else LAYOUTS[name].label for name in names}
 
 
 class CorrectActions:
+    """Corrects panes, and remembers the corrections. A new tilt shows at once; a new layout loads the item again."""
+
     def __init__(self, session: Session, corrections: Corrections) -> None:
-        self._session, self._corrections, self._say = session, corrections, session.panels.say
-        self._tilted: Pane | None = None  # by the drag under way
+        self._session = session
+        self._corrections = corrections
+        self._say = session.panels.say
+        self._dragged: Pane | None = None  # the pane that the drag under way has tilted
 
     def do(self, action: Correcting, pane: Pane) -> None:
-        session, panorama, item = self._session, pane.panorama, pane.panorama.item
-        navigator, correction = session.navigator, self._corrections.of
+        """Carry out a correcting action on a pane."""
+        panorama = pane.panorama
         match action:
             case Correct.BRIGHTER | Correct.DARKER:
-                pane.expose(_EXPOSURE_STEP if action is Correct.BRIGHTER else -_EXPOSURE_STEP)
+                pane.change_exposure(_EXPOSURE_STEP if action is Correct.BRIGHTER else -_EXPOSURE_STEP)
                 self._say(f"Exposure {pane.exposure:+z.1f} EV")
             case Correct.LAYOUT if not layouts_for(pane):
                 self._say("A tour sets its own layout" if panorama.scene else "Six faces can only be a cube")
             case Correct.LAYOUT:
-                self.do(UseLayout(self._next_layout(pane)), pane)
+                self._use_layout(pane, self._next_layout(pane))
             case UseLayout(name):
-                self._reread(pane, correction(item)._replace(layout=None if name == "auto" else name, field=None))
-                self._say(f"Layout: {'automatic' if name == 'auto' else LAYOUTS[name].label.lower()}")
+                self._use_layout(pane, name)
             case WidenLens(degrees):
-                if field := correction(item).field or panorama.layout.mapping.field:
-                    field = clamp(
-                        round(field + degrees), *(_TWO_LENSES if panorama.layout.name == "dual-fisheye" else _ONE_LENS)
-                    )
-                    self._reread(pane, correction(item)._replace(field=field))
+                self._widen_lens(pane, degrees)
             case PointLens(pitch):
-                self._level(pane, Pose(pitch))
+                self._set_pose(pane, Pose(pitch))
+                navigator = self._session.navigator
                 navigator.jump(opening_view(pane.panorama, navigator.size))
             case Tilt() | Correct.STRAIGHTEN if panorama.layout.flat:
                 self._say(ONLY_FOR_PANORAMAS)
             case Correct.STRAIGHTEN:
                 self._stop_straightening(pane)
-                session.start(pane, Straighten)
+                self._session.start_task(pane, Straighten)
             case Tilt(right, up):
-                before = pane.view(navigator.view)
-                pose, view = levelled(panorama.pose, before, navigator.size, right, up)
-                self._tilted, pane.panorama = pane, panorama.corrected(pose)
-                session.stage.limit()
-                session.stage.turn(pane, view.yaw - before.yaw)
-                self._say(
-                    f"Drag sideways to turn, up and down to tilt: pitch {pose.pitch:z.1f}°, roll {pose.roll:z.1f}°"
-                )
+                self._tilt(pane, right, up)
             case Correct.LEVELLED:
-                if pane is self._tilted:
-                    self._say(f"Levelled, {self._level(pane, panorama.pose)}")
-                self._tilted = None
+                if pane is self._dragged:
+                    stored = self._set_pose(pane, panorama.pose)
+                    self._say(f"Levelled, {_how_long_a_pose_lasts(stored)}")
+                self._dragged = None
             case Correct.FORGET:
-                stored = self._reread(pane, Correction())
-                self._say("Forgot this photo's corrections" + ("" if stored else ", but only until Equiview closes"))
+                stored = self._correct_and_reload(pane, Correction())
+                forgot = "Forgot this photo's corrections"
+                self._say(forgot if stored else f"{forgot}, {_NOT_REMEMBERED}")
 
-    def obey_flags(self) -> None:
-        """--pose auto needs the picture on show."""
+    def straighten_if_flagged(self) -> None:
+        """Start straightening each pane that was opened with --pose auto, which needs the picture on show."""
         for pane in self._session.stage.panes:
             if pane.options.straighten:
                 pane.options = pane.options._replace(straighten=False)
                 self.do(Correct.STRAIGHTEN, pane)
 
-    def straightened(self, pane: Pane, found: Straightened) -> None:
-        words = f"{found.words}, {self._level(pane, found.pose)}" if found.pose else found.words
-        self._say(words if pane is self._session.stage.focus else f"{pane.panorama.item.path.name}: {found.words}")
+    def apply_straightening(self, pane: Pane, result: Straightened) -> None:
+        """Level a pane by the pose that was found for it, if any, and tell the user, who may have left it."""
+        text = result.text
+        if result.pose:
+            stored = self._set_pose(pane, result.pose)
+            text += f", {_how_long_a_pose_lasts(stored)}"
+        if pane is self._session.stage.focus:
+            self._say(text)
+        else:  # Shift+Home would undo another picture's correction, so it isn't offered
+            self._say(f"{pane.panorama.item.path.name}: {result.text}")
 
-    def _stop_straightening(self, pane: Pane) -> None:
-        for task, its in list(self._session.tasks.items()):
-            if isinstance(task, Straighten) and its is pane:
-                self._session.finish(task.job)
+    def _use_layout(self, pane: Pane, name: str) -> None:
+        automatic = name == "auto"
+        correction = self._corrections.of(pane.panorama.item)
+        self._correct_and_reload(pane, correction._replace(layout=None if automatic else name, field=None))
+        self._say("Layout: automatic" if automatic else f"Layout: {LAYOUTS[name].label.lower()}")
 
-    def _level(self, pane: Pane, pose: Pose) -> str:
-        """Returns the words for how long that lasts."""
+    def _next_layout(self, pane: Pane) -> str:
+        """Return the layout that follows the chosen one. After the last comes "auto" again."""
+        names = list(layouts_for(pane))
+        chosen = self._corrections.overrides(pane.panorama.item).layout
+        if chosen in names:
+            names = names[names.index(chosen) + 1 :]
+        if chosen == "auto":  # the first press should change something, so pass over the layout that was guessed
+            names = [name for name in names if name != pane.panorama.layout.name]
+        return names[0] if names else "auto"
+
+    def _widen_lens(self, pane: Pane, degrees: float) -> None:
+        layout = pane.panorama.layout
+        correction = self._corrections.of(pane.panorama.item)
+        field = correction.field or layout.mapping.field
+        if field:  # only a fisheye has one
+            least, most = _PAIRED_LENS_FIELDS if layout.name == "dual-fisheye" else _SINGLE_LENS_FIELDS
+            self._correct_and_reload(pane, correction._replace(field=clamp(round(field + degrees), least, most)))
+
+    def _tilt(self, pane: Pane, right: float, up: float) -> None:
+        """Tilt a pane by one step of a drag. The pose is stored only when the drag ends."""
+        stage = self._session.stage
+        navigator = self._session.navigator
+        view_before = pane.view(navigator.view)
+        pose, view = levelled(pane.panorama.pose, view_before, navigator.size, right, up)
+        self._dragged = pane
+        pane.panorama = pane.panorama.corrected(pose)
+        stage.update_limits()
+        stage.turn(pane, view.yaw - view_before.yaw)
+        self._say(f"Drag sideways to turn, up and down to tilt: pitch {pose.pitch:z.1f}°, roll {pose.roll:z.1f}°")
+
+    def _set_pose(self, pane: Pane, pose: Pose) -> bool:
+        """Level a pane by a pose, and return whether that will be remembered."""
         self._stop_straightening(pane)
-        item, pane.panorama = pane.panorama.item, pane.panorama.corrected(pose)
-        self._session.stage.limit()
-        stored = self._corrections.correct(item, self._corrections.of(item)._replace(pose=(pose.pitch, pose.roll)))
-        lasting = "and remembered for this photo" if stored else "but only until Equiview closes"
-        return f"{lasting}. Shift+Home undoes it"
+        pane.panorama = pane.panorama.corrected(pose)
+        self._session.stage.update_limits()
+        item = pane.panorama.item
+        return self._corrections.correct(item, self._corrections.of(item)._replace(pose=(pose.pitch, pose.roll)))
 
-    def _reread(self, pane: Pane, correction: Correction) -> bool:
+    def _correct_and_reload(self, pane: Pane, correction: Correction) -> bool:
+        """Load a pane's item again under a new correction, and return whether that will be remembered."""
         self._stop_straightening(pane)
         stored = self._corrections.correct(pane.panorama.item, correction)
         self._session.reload(pane)
         return stored
 
-    def _next_layout(self, pane: Pane) -> str:
-        names, current = list(layouts_for(pane)), self._corrections.overrides(pane.panorama.item).layout
-        # The first press should change something, so pass over the layout that was guessed.
-        later = names[names.index(current) + 1 :] if current in names else names
-        return next((name for name in later if current != "auto" or name != pane.panorama.layout.name), "auto")
+    def _stop_straightening(self, pane: Pane) -> None:
+        """End any straightening of a pane, whose result would overwrite a later correction."""
+        for task, its_pane in list(self._session.tasks.items()):
+            if isinstance(task, Straighten) and its_pane is pane:
+                self._session.end_task(task.job)
+
+
+def _how_long_a_pose_lasts(stored: bool) -> str:
+    lasting = "and remembered for this photo" if stored else _NOT_REMEMBERED
+    return f"{lasting}. Shift+Home undoes it"

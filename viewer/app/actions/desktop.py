@@ -1,64 +1,65 @@
-"""The actions that reach the window or the desktop around it."""
+"""Carrying out the actions that reach the window or the desktop around it: opening, saving, copying and closing."""
 
-import math
 import threading
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from viewer.app.actions.look import ONLY_FOR_PANORAMAS
 from viewer.app.actions.view_command import view_command
 from viewer.app.corrections import Corrections
-from viewer.app.messages import Chosen, LauncherChanged, Message
+from viewer.app.messages import FilesChosen, LauncherChanged, Message
+from viewer.app.pane import Pane
 from viewer.app.session import Session
+from viewer.app.tasks.sphere_saving import SaveSphere
 from viewer.app.workers import Lane, Workers
 from viewer.core.motion.autoplay import Auto
+from viewer.desktop.dialog import FileDialog
+from viewer.desktop.launcher import install as launcher
+from viewer.desktop.shell import quote_command
 from viewer.desktop.state import StateStore
 from viewer.resources import sample
 from viewer.sources.job import Job
 from viewer.ui.actions import Desktop
 from viewer.ui.window.window import Window
 
-if TYPE_CHECKING:
-    from viewer.desktop.dialog import FileDialog
-
-_RESIZE_SECONDS = 0.4
-_launcher = threading.Lock()  # a double-click asks twice
+_STEADY_SIZE_SECONDS = 0.4  # a size is stored once it has held this long, so that a drag doesn't write at every step
+_launcher_lock = threading.Lock()  # a double-click asks twice, and the two jobs mustn't write at once
 
 
 class DesktopActions:
+    """Carries out the desktop's actions, and remembers the window's size."""
+
     def __init__(
         self, window: Window, session: Session, workers: Workers, corrections: Corrections, state: StateStore
     ) -> None:
-        self._window, self._session, self._workers = window, session, workers
-        self._corrections, self._state = corrections, state
-        self._stored_size = self._seen_size = window.own_size
+        self._window = window
+        self._session = session
+        self._workers = workers
+        self._corrections = corrections
+        self._state = state
+        self._dialog = FileDialog()
+        self._stored_size = window.own_size
+        self._latest_size = window.own_size
         self._resized_at = 0.0
-        self._dialog: FileDialog | None = None
 
     def do(self, action: Desktop, now: float) -> None:
-        window, session, pane = self._window, self._session, self._session.stage.focus
+        """Carry out a desktop action."""
+        window = self._window
+        session = self._session
+        pane = session.stage.focus
         match action:
             case Desktop.OPEN:
-                self._choose()
+                self._show_file_dialog()
             case Desktop.SAVE:
                 session.save()
             case Desktop.SAVE_SPHERE if pane and pane.panorama.layout.flat:
                 session.panels.say(ONLY_FOR_PANORAMAS)
             case Desktop.SAVE_SPHERE:
-                from viewer.app.tasks.sphere_saving import SaveSphere
-
                 if pane:
-                    session.start(pane, SaveSphere)
+                    session.start_task(pane, SaveSphere)
             case Desktop.COPY:
-                from viewer.desktop.shell import quote_command
-
                 if pane:
-                    overrides = self._corrections.overrides(pane.panorama.item)
-                    words = view_command(session.stage, session.navigator.view, overrides)
-                    window.copy(quote_command(words))
-                    both = "both side by side, without corrections or a lining up by hand"
-                    session.panels.say(f"Copied a command that opens {both if '--compare' in words else 'this view'}")
+                    self._copy_command(pane)
             case Desktop.FULLSCREEN:
                 window.set_fullscreen(not window.fullscreen)
             case Desktop.ESCAPE:
@@ -67,30 +68,32 @@ class DesktopActions:
                 window.reset_size()
                 self._state.set_window_size(None)
             case Desktop.INSTALL | Desktop.UNINSTALL:
-                self._workers.start(lambda job: _change_launcher(action is Desktop.INSTALL))
+                self._workers.start(lambda job: _change_launcher(install=action is Desktop.INSTALL))
             case Desktop.QUIT:
                 window.ask_to_close()
 
-    def drop(self, paths: list[Path]) -> None:
+    def open_files(self, paths: list[Path]) -> None:
+        """Open the files that were dropped on the window, or chosen in the dialog."""
         if any(str(path).lower().startswith(("http:", "https:")) for path in paths):
             self._session.panels.complain("that is a web address; save the picture first, then drop the file")
         elif paths:
             self._session.browser.open(paths)
 
     def remember_size(self, now: float) -> float | None:
-        """Store a new size once it has held for a moment. Returns the seconds until that is due."""
+        """Store the window's size once it has held for a moment. Returns the seconds until that is due, if it is."""
         size = self._window.own_size
-        if size != self._seen_size and math.isfinite(now):
-            self._seen_size, self._resized_at = size, now
-        if size == self._stored_size:
-            return None
-        if now < self._resized_at + _RESIZE_SECONDS:
-            return self._resized_at + _RESIZE_SECONDS - now
-        self._stored_size = size
-        self._state.set_window_size(size)
+        if size != self._latest_size:
+            self._latest_size = size
+            self._resized_at = now
+        wait = self._resized_at + _STEADY_SIZE_SECONDS - now
+        if size != self._stored_size and wait > 0:
+            return wait
+        self._store_size()
         return None
 
-    def tidy_state(self) -> None:
+    def upgrade_state(self) -> None:
+        """Start bringing what an older version remembered up to date, in the background."""
+
         def work(job: Job) -> list[Message]:
             self._state.upgrade()
             return []
@@ -98,38 +101,54 @@ class DesktopActions:
         self._workers.start(work, lane=Lane.BACKGROUND)
 
     def close(self) -> None:
-        self.remember_size(math.inf)
-        if self._dialog:
-            self._dialog.close()
+        """Store a size that was still waiting to be, and close the file dialog."""
+        self._store_size()
+        self._dialog.close()
+
+    def _store_size(self) -> None:
+        size = self._window.own_size
+        if size != self._stored_size:
+            self._stored_size = size
+            self._state.set_window_size(size)
+
+    def _copy_command(self, pane: Pane) -> None:
+        session = self._session
+        overrides = self._corrections.overrides(pane.panorama.item)
+        command = view_command(session.stage, session.navigator.view, overrides)
+        self._window.copy(quote_command(command))
+        if "--compare" in command:
+            opens = "both side by side, without corrections or a lining up by hand"
+        else:
+            opens = "this view"
+        session.panels.say(f"Copied a command that opens {opens}")
 
     def _escape(self, now: float) -> None:
+        """Close the topmost thing: a menu, a panel, a hot spot's text, and at last full screen and the slideshow."""
         session = self._session
         if session.panels.menu:
             session.panels.menu = None
         elif session.panels.open:
             session.panels.open.pop()
-        elif session.pane and session.pane.spot is not None:
-            session.pane.spot = None
+        elif session.pane and session.pane.chosen_spot is not None:
+            session.pane.chosen_spot = None
         else:
             self._window.set_fullscreen(False)
             if session.autoplay.mode is Auto.SLIDESHOW:
                 session.autoplay.start(Auto.OFF, now)
 
-    def _choose(self) -> None:
-        from viewer.desktop.dialog import FileDialog
-
-        dialog = self._dialog = self._dialog or FileDialog()
+    def _show_file_dialog(self) -> None:
+        """Show the system's file dialog from a worker, starting in the folder of the user's current file."""
         playlist = self._session.browser.playlist
-        current = playlist.neighbour(0).path if playlist.items else sample()
+        current = playlist.current.path if playlist.items else sample()
 
         def work(job: Job) -> Iterator[Message]:
-            yield Chosen(dialog.choose(None if current == sample() else current.absolute().parent))
+            folder = None if current == sample() else current.absolute().parent
+            yield FilesChosen(self._dialog.choose(folder))
 
         self._workers.start(work)
 
 
 def _change_launcher(install: bool) -> Iterator[Message]:
-    from viewer.desktop.launcher import install as launcher
-
-    with _launcher:
-        yield LauncherChanged(launcher.install() if install else launcher.uninstall(), install)
+    with _launcher_lock:
+        text = launcher.install() if install else launcher.uninstall()
+        yield LauncherChanged(text, installed=install)

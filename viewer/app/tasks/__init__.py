@@ -1,1 +1,1 @@
-"""Work that draws a pane between frames, and ends on a worker."""
+"""Tasks: work that draws a pane on the main thread, between frames, and that a job finishes on a worker."""

@@ -1,9 +1,11 @@
-"""Saving a whole sphere: each strip is drawn between frames, while a worker writes the one before."""
+"""Saving a whole sphere: each strip is drawn between frames, while a worker writes the one before.
+
+The strips pass through a queue of one, so a sphere of any size needs the memory of only a few.
+"""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from queue import Empty, Full, Queue
-from typing import Any
+from typing import Any, BinaryIO
 
 from viewer.app.messages import Message, Saved
 from viewer.app.pane import Pane
@@ -14,56 +16,76 @@ from viewer.core.panorama import Panorama
 from viewer.desktop.folders import pictures_folder
 from viewer.sources.job import Job
 
-_MOMENT = 0.004  # seconds that the window may wait for the encoder
+_ENCODER_WAIT_SECONDS = 0.004  # the longest that the window waits for the encoder in one step
+_CANCEL_POLL_SECONDS = 0.1  # how often an encoder that has no strip looks whether it was cancelled
 
 
 class SaveSphere(Task):
-    what = "Saving"
+    """Saves a pane as a level equirectangular picture. Its job answers with `Saved`."""
+
+    label = "Saving"
 
     def __init__(self, pane: Pane, workers: Workers) -> None:
-        super().__init__(pane, workers)
-        self._pose, self._exposure = pane.panorama.pose, pane.exposure  # as they were when it was asked for
+        super().__init__([pane], workers)
+        # The user may change these while the pane is still loading.
+        self._pose = pane.panorama.pose
+        self._exposure = pane.exposure
+        self._strips = Queue[Any](maxsize=1)  # arrays of rows, drawn and not yet encoded
 
-    def _run(self, pane: Pane, workers: Workers) -> Steps:
-        from viewer.export.image_files import add_file
+    def _run(self) -> Steps:
+        from viewer.export.image_files import add_file  # these import Pillow and numpy
         from viewer.export.sphere import plan, strips
         from viewer.export.sphere_files import FORMATS
 
-        panorama, renderer, source = pane.panorama.corrected(self._pose), pane.surface.renderer, pane.surface.source
+        (pane,) = self.panes
+        renderer = pane.surface.renderer
+        source = pane.surface.source
         assert source
+        panorama = pane.panorama.corrected(self._pose)
         suffix = _sphere_suffix(panorama)
-        name, form = saved_name([pane], f"sphere{suffix}"), FORMATS[suffix]
-        exposure = None if form.linear else self._exposure
+        name = saved_name([pane], f"sphere{suffix}")
+        file_format = FORMATS[suffix]
+        exposure = None if file_format.linear else self._exposure
         sphere = yield from in_steps(plan(renderer, source, panorama, suffix, None, exposure, pane.options.tonemap))
-        drawn = Queue[Any](1)
 
-        def received() -> Iterator[Any]:
-            rows = 0
-            while rows < sphere.size[1]:
-                self.job.check()
-                with suppress(Empty):
-                    rows += len(strip := drawn.get(timeout=0.1))
-                    yield strip
+        def encode(file: BinaryIO) -> None:
+            file_format.write(file, sphere.size, self._received_strips(height=sphere.size[1]), sphere.tags)
 
         def write(job: Job) -> Iterator[Message]:
-            path = add_file(
-                lambda file: form.write(file, sphere.size, received(), sphere.tags), pictures_folder() / name
-            )
-            yield Saved(path, sphere.size)
+            yield Saved(add_file(encode, pictures_folder() / name), sphere.size)
 
-        workers.start(write, self.job)
+        self._workers.start(write, self.job)
         for strip in strips(renderer, source, sphere, self.job.report):
-            while strip is not None:
-                with suppress(Full):
-                    drawn.put(strip, timeout=_MOMENT)
-                    break
-                yield True
+            if strip is not None:  # None is a step within a strip
+                yield from self._send_strip(strip)
             yield True
+
+    def _send_strip(self, strip: Any) -> Steps:
+        """On the main thread, hand a strip to the encoder, letting frames be drawn while that is busy."""
+        while True:
+            try:
+                self._strips.put(strip, timeout=_ENCODER_WAIT_SECONDS)
+            except Full:
+                yield True
+            else:
+                return
+
+    def _received_strips(self, height: int) -> Iterator[Any]:
+        """On the worker, yield the strips as they come, until they add up to the sphere's height."""
+        rows = 0
+        while rows < height:
+            self.job.check()
+            try:
+                strip = self._strips.get(timeout=_CANCEL_POLL_SECONDS)
+            except Empty:
+                continue
+            rows += len(strip)
+            yield strip
 
 
 def _sphere_suffix(panorama: Panorama) -> str:
-    """JPEG, unless that can't hold it."""
-    from viewer.export.sphere import own_size
+    """Choose the file's format: JPEG, unless that can't hold the picture's light or its size."""
+    from viewer.export.sphere import own_size  # both import numpy
     from viewer.export.sphere_files import FORMATS
 
     if panorama.light.hdr and not panorama.clip:

@@ -1,4 +1,4 @@
-"""Straightening a pane: drawn between frames, then judged on a worker."""
+"""Straightening a pane: it is drawn small between frames, and a worker then looks for the vertical in that."""
 
 from collections.abc import Iterator
 
@@ -10,17 +10,23 @@ from viewer.sources.job import Job
 
 
 class Straighten(Task):
-    what = "Straightening"
+    """Finds the pose that levels a pane. Its job answers with `Straightened`."""
 
-    def _run(self, pane: Pane, workers: Workers) -> Steps:
-        from viewer.export.straightening import evidence, judge
+    label = "Straightening"
 
-        panorama, surface = pane.panorama, pane.surface
-        assert surface.source
-        picture = yield from in_steps(evidence(surface.renderer, surface.source, panorama))
+    def __init__(self, pane: Pane, workers: Workers) -> None:
+        super().__init__([pane], workers)
 
-        def look(job: Job) -> Iterator[Message]:
-            pose, words = judge(picture, panorama.pose)
-            yield Straightened(pose, words.capitalize())
+    def _run(self) -> Steps:
+        from viewer.export.straightening import evidence, judge  # imports numpy
 
-        workers.start(look, self.job)
+        (pane,) = self.panes
+        panorama = pane.panorama
+        assert pane.surface.source
+        picture = yield from in_steps(evidence(pane.surface.renderer, pane.surface.source, panorama))
+
+        def find_pose(job: Job) -> Iterator[Message]:
+            pose, text = judge(picture, panorama.pose)
+            yield Straightened(pose, text.capitalize())
+
+        self._workers.start(find_pose, self.job)

@@ -1,8 +1,8 @@
-"""What all tasks share."""
+"""What all tasks share: waiting for full detail, working in short steps, and cleaning up."""
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from typing import TypeVar
 
@@ -10,45 +10,54 @@ from viewer.app.pane import Detail, Pane
 from viewer.app.workers import Workers
 from viewer.sources.job import Job
 
-Steps = Generator[bool, None, None]  # each says whether the next can follow at once
+Steps = Generator[bool, None, None]  # each step yields whether the next can follow at once
 _T = TypeVar("_T")
 
 
 class Task(ABC):
-    """It holds on to its panes, which stay loaded for it even after leaving the window. Its job's message ends it."""
+    """Waits for its panes to load, draws them in short steps, and hands the result to its job.
 
-    what: str
+    The panes stay loaded until they have been drawn, even if they leave the window. The session ends the task when the
+    job's message comes.
+    """
 
-    def __init__(self, pane: Pane, workers: Workers, *others: Pane) -> None:
-        self.panes = [pane, *others]  # until they have been drawn
-        self.job, self.since = Job(), time.perf_counter()
-        self._steps = self._once_loaded(pane, workers)
+    label: str  # what the user is told is under way, such as "Saving"
+
+    def __init__(self, panes: Sequence[Pane], workers: Workers) -> None:
+        self.panes = list(panes)  # emptied once they have been drawn
+        self.job = Job()
+        self.since = time.perf_counter()
+        self._workers = workers
+        self._steps = self._wait_and_run()
 
     def work(self, deadline: float) -> bool:
-        """Returns whether there is more to do at once."""
+        """Take steps until the deadline, and return whether there is more to do at once."""
         for more in self._steps:
             if not more or time.perf_counter() >= deadline:
                 return more
         return False
 
     def close(self) -> None:
-        """However it ends. What it holds on the GPU mustn't be left to the collector, which runs on any thread."""
+        """Cancel the job, and release what the drawing holds on the GPU.
+
+        Call it however the task ends. The garbage collector could release those on a thread that has no GL context.
+        """
         self.job.cancel()
         self._steps.close()
 
     @abstractmethod
-    def _run(self, pane: Pane, workers: Workers) -> Steps:
-        """Draw the pane, and start the job on a worker."""
+    def _run(self) -> Steps:
+        """Draw the panes, and start the job on a worker."""
 
-    def _once_loaded(self, pane: Pane, workers: Workers) -> Steps:
-        while any(each.detail not in (Detail.COMPLETE, Detail.STUCK) for each in self.panes):
+    def _wait_and_run(self) -> Steps:
+        while any(pane.detail not in (Detail.COMPLETE, Detail.STUCK) for pane in self.panes):
             yield False
-        yield from self._run(pane, workers)
+        yield from self._run()
         self.panes = []
 
 
 def in_steps(drawing: Generator[float, None, _T]) -> Generator[bool, None, _T]:
-    """A drawing that has a result, as a task's steps."""
+    """Run a drawing that yields its progress as a task's steps, and return its result."""
     with closing(drawing):
         while True:
             try:
