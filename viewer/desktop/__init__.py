@@ -1,1 +1,1 @@
-"""What differs between desktops: the launcher, the file dialog, remembered state."""
+"""The system around us: the launcher, the file dialog, the user's folders, the terminal and remembered state."""

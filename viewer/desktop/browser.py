@@ -1,9 +1,15 @@
 """Opening a tour's web links. They come from files that anyone may have written."""
 
 import os
+import shlex
 import sys
+import threading
+from subprocess import DEVNULL, Popen
+from urllib.parse import quote, urlsplit
 
 from viewer.core.errors import PanoramaError
+
+_LONGEST_URL_IN_ERRORS = 80
 
 
 def open_link(url: str) -> None:
@@ -22,9 +28,10 @@ def open_link(url: str) -> None:
 
 
 def _web_address(url: str) -> str:
-    """The address, with everything escaped that could split it or end a quotation further down the line."""
-    from urllib.parse import quote, urlsplit
+    """Return a web address with everything escaped that could split it, or end a quotation, in a later command.
 
+    Any other kind of address is an error.
+    """
     try:
         address = quote(url.strip(), safe="%/:?#[]@!$&'()*+,;=")
         parts = urlsplit(address)
@@ -32,20 +39,21 @@ def _web_address(url: str) -> str:
             return address
     except ValueError:
         pass
-    raise PanoramaError(f"Only http and https links are opened, not {url[:80]!r}")
+    raise PanoramaError(f"Only http and https links are opened, not {url[:_LONGEST_URL_IN_ERRORS]!r}")
 
 
 def _commands(address: str) -> list[list[str]]:
-    import shlex
-
+    """Return the commands that could open the address: those in $BROWSER first, and then the system's own."""
     commands = []
     for browser in filter(None, os.environ.get("BROWSER", "").split(os.pathsep)):
         try:
             words = [browser] if os.path.isfile(browser) else shlex.split(browser)
-        except ValueError:
+        except ValueError:  # an unclosed quotation
             continue
-        if words:
-            commands.append([word.replace("%s", address) for word in words] if "%s" in browser else [*words, address])
+        if "%s" in browser:
+            commands.append([word.replace("%s", address) for word in words])
+        elif words:
+            commands.append([*words, address])
     if sys.platform == "darwin":
         commands.append(["open", address])
     elif sys.platform != "win32":
@@ -54,9 +62,7 @@ def _commands(address: str) -> list[list[str]]:
 
 
 def _start(command: list[str]) -> bool:
-    import threading
-    from subprocess import DEVNULL, Popen
-
+    """Start a command without waiting for it, and return whether it started."""
     try:
         # In its own session, the browser outlives a Ctrl+C meant for us.
         process = Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL, start_new_session=True)

@@ -2,20 +2,19 @@
 
 import os
 import re
+import shutil
+import subprocess
 import sys
 import threading
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from viewer.core.errors import PanoramaError
 from viewer.core.formats import PHOTO_EXTENSIONS, VIDEO_EXTENSIONS
-
-if TYPE_CHECKING:
-    from subprocess import Popen
+from viewer.desktop.folders import pictures_folder
 
 _TITLE = "Open panoramas"
-_TOURS = {".json", ".html", ".htm", ".xml"}
-_PATTERNS = [f"*{extension}" for extension in sorted(PHOTO_EXTENSIONS | VIDEO_EXTENSIONS | _TOURS)]
+_TOUR_EXTENSIONS = {".json", ".html", ".htm", ".xml"}
+_PATTERNS = [f"*{extension}" for extension in sorted(PHOTO_EXTENSIONS | VIDEO_EXTENSIONS | _TOUR_EXTENSIONS)]
 
 # `choose file` has no menu of filters, so it offers all files.
 _APPLESCRIPT = f"""
@@ -54,13 +53,18 @@ if ($dialog.ShowDialog($owner) -eq 'OK') {{
 
 
 class FileDialog:
+    """Asks the user for files, with one dialog at a time. `choose` blocks a worker, and any thread may `close`."""
+
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._process: Popen[bytes] | None = None
+        self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
 
     def choose(self, start: Path | None) -> list[Path]:
-        """Block until files are chosen, starting in or beside `start`. Empty if cancelled, closed or already open."""
+        """Block until the user has chosen files, starting in or beside `start`.
+
+        The list is empty if the user cancels, if `close` is called, or if a dialog is already open.
+        """
         folder = _start_folder(start)
         command = _command(sys.platform, folder)
         with self._lock:
@@ -68,7 +72,7 @@ class FileDialog:
                 return []
             process = self._process = _start(command, folder)
         try:
-            output, complaints = process.communicate()
+            output, error_output = process.communicate()
         finally:
             with self._lock:
                 self._process = None
@@ -77,10 +81,11 @@ class FileDialog:
         if process.returncode == 0:
             return _paths(output)
         # Linux's dialogs exit with 1 when cancelled, but so does GTK without a display.
-        if process.returncode == 1 and sys.platform not in ("win32", "darwin") and b"open display" not in complaints:
+        if process.returncode == 1 and sys.platform not in ("win32", "darwin") and b"open display" not in error_output:
             return []
-        lines = complaints.decode(errors="replace").strip().splitlines()
-        raise PanoramaError(f"The file dialog failed: {lines[-1] if lines else f'exit status {process.returncode}'}")
+        lines = error_output.decode(errors="replace").strip().splitlines()
+        reason = lines[-1] if lines else f"exit status {process.returncode}"
+        raise PanoramaError(f"The file dialog failed: {reason}")
 
     def close(self) -> None:
         """End a dialog that is still open, and open no more."""
@@ -91,11 +96,12 @@ class FileDialog:
 
 
 def _start_folder(start: Path | None) -> str:
-    from viewer.desktop.folders import pictures_folder
-
-    nearby = () if start is None else (start, start.parent)
-    folders = [path for path in nearby if os.path.isdir(path)]
-    return os.path.abspath(folders[0] if folders else pictures_folder())
+    """Return the folder that the dialog opens in: `start`, the one that holds it, or else the user's Pictures."""
+    if start is not None:
+        for folder in (start, start.parent):
+            if os.path.isdir(folder):
+                return os.path.abspath(folder)
+    return os.path.abspath(pictures_folder())
 
 
 def _command(platform: str, folder: str) -> list[str]:
@@ -109,25 +115,24 @@ def _command(platform: str, folder: str) -> list[str]:
 
 
 def _linux_command(folder: str) -> list[str]:
-    import shutil
-
+    """Return the command for the first dialog program that is installed, preferring the desktop's own toolkit."""
     patterns = " ".join(_PATTERNS + [pattern.upper() for pattern in _PATTERNS])  # cameras write .JPG
     gtk = ["--multiple", "--separator=\n", f"--title={_TITLE}", f"--filename={os.path.join(folder, '')}"]
     gtk += [f"--file-filter=Panoramas | {patterns}", "--file-filter=All files | *"]
     kde = ["--multiple", "--separate-output", "--title", _TITLE]
     kde += ["--getopenfilename", folder, f"Panoramas ({patterns})\nAll files (*)"]
-    commands = [["zenity", "--file-selection", *gtk], ["kdialog", *kde], ["qarma", "--file-selection", *gtk]]
-    if {"KDE", "LXQt"} & set(os.environ.get("XDG_CURRENT_DESKTOP", "").split(":")):
-        commands.sort(key=lambda command: command[0] == "zenity")
+    zenity = ["zenity", "--file-selection", *gtk]
+    kdialog = ["kdialog", *kde]
+    qarma = ["qarma", "--file-selection", *gtk]  # a copy of zenity, in Qt
+    uses_qt = {"KDE", "LXQt"} & set(os.environ.get("XDG_CURRENT_DESKTOP", "").split(":"))
+    commands = [kdialog, qarma, zenity] if uses_qt else [zenity, kdialog, qarma]
     for command in commands:
         if shutil.which(command[0]):
             return command
     raise PanoramaError("No file dialog found: install zenity or kdialog, or drop files on the window")
 
 
-def _start(command: list[str], folder: str) -> "Popen[bytes]":
-    import subprocess
-
+def _start(command: list[str], folder: str) -> subprocess.Popen[bytes]:
     try:
         return subprocess.Popen(
             command,
@@ -142,6 +147,9 @@ def _start(command: list[str], folder: str) -> "Popen[bytes]":
 
 
 def _paths(output: bytes) -> list[Path]:
-    """A POSIX name may hold a newline, so there only one before a slash starts another path."""
+    """Split the dialog's output into paths, one to a line.
+
+    A POSIX name may hold a newline, so on those systems only a newline before a slash starts another path.
+    """
     separator = "\n" if sys.platform == "win32" else "\n(?=/)"
     return [Path(name) for name in re.split(separator, os.fsdecode(output).removesuffix("\n")) if name]

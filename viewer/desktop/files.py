@@ -13,83 +13,96 @@ from typing import TypeVar
 
 _T = TypeVar("_T")
 
+_RETRY_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4)  # seconds; together they outlast a virus scanner's look
 
-class _Checked(io.BufferedRandom):
-    """Pillow writes straight to a descriptor if it is given one, and then misses a short write."""
+
+class _FileWithoutDescriptor(io.BufferedRandom):
+    """A file that hides its descriptor. Given one, Pillow writes straight to it, and misses a short write."""
 
     def fileno(self) -> int:
         raise io.UnsupportedOperation
 
 
 class Draft:
-    """A file that has no name, or else a hidden one, until it is published."""
+    """A new file, which gets its name only once it is complete.
+
+    Write to `file`, and then publish it with `replace` or `add`. Until then it has no name on Linux (O_TMPFILE), and a
+    hidden one elsewhere. Leaving the `with` block without publishing it discards it.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._hidden: Path | None = None
+        self._hidden_path: Path | None = None
         try:
-            if not os.path.isdir("/proc/self/fd"):
+            if not os.path.isdir("/proc/self/fd"):  # without which a nameless file could never be given a name
                 raise OSError
             self._raw = io.FileIO(os.open(folder, getattr(os, "O_TMPFILE") | os.O_RDWR, 0o666), "r+")  # noqa: B009
         except (OSError, AttributeError):  # only Linux has nameless files, and not on every disk
-            self._hidden = self._new_hidden()
-            self._raw = io.FileIO(self._hidden, "x+")
-        self.file = _Checked(self._raw)
+            self._hidden_path = self._new_hidden_path()
+            self._raw = io.FileIO(self._hidden_path, "x+")
+        self.file = _FileWithoutDescriptor(self._raw)
 
     def __enter__(self) -> "Draft":
         return self
 
     def __exit__(self, *error: object) -> None:
         self._raw.close()
-        if self._hidden:
-            self._hidden.unlink(missing_ok=True)
+        if self._hidden_path:
+            self._hidden_path.unlink(missing_ok=True)
 
     def replace(self, target: Path) -> None:
-        """Whatever is there stays whole until this is, and passes on its permissions."""
+        """Publish the file as `target`, with the owner and permissions of any file that it replaces.
+
+        The old file stays whole until the new one is.
+        """
         with suppress(OSError):
             old = target.stat()
             with suppress(OSError, AttributeError):
                 getattr(os, "fchown")(self._raw.fileno(), old.st_uid, old.st_gid)  # noqa: B009
-            os.chmod(self._hidden or self._raw.fileno(), stat.S_IMODE(old.st_mode))
+            os.chmod(self._hidden_path or self._raw.fileno(), stat.S_IMODE(old.st_mode))
         self._flush()
         with suppress(FileExistsError):
-            return self._link(target)
-        if not self._hidden:  # a link can't replace, so a whole file has a hidden name for an instant
-            self._link(hidden := self._new_hidden())
-            self._hidden = hidden
-        patiently(partial(os.replace, self._hidden, target))
+            self._publish_as_new(target)
+            return
+        if not self._hidden_path:  # a link can't replace, so a whole file has a hidden name for an instant
+            hidden = self._new_hidden_path()
+            self._publish_as_new(hidden)
+            self._hidden_path = hidden
+        retry_while_in_use(partial(os.replace, self._hidden_path, target))
         self._sync_folder()
 
     def add(self, wanted: Path) -> Path:
-        """Under this name, or a numbered one if it is taken. Returns the name used."""
+        """Publish the file under the name `wanted`, or a numbered one if that is taken. Return the name used."""
         self._flush()
-        for path in _numbered(wanted):
+        for path in _numbered_names(wanted):
             with suppress(FileExistsError):
-                self._link(path)
+                self._publish_as_new(path)
                 break
         return path
 
-    def _new_hidden(self) -> Path:
+    def _new_hidden_path(self) -> Path:
         return self._folder / f".equiview-{os.urandom(6).hex()}.part"
 
     def _flush(self) -> None:
         self.file.flush()
         os.fsync(self._raw.fileno())
-        if self._hidden:
+        if self._hidden_path:
             self._raw.close()  # Windows renames no open file
 
-    def _link(self, path: Path) -> None:
-        if self._hidden is None:
+    def _publish_as_new(self, path: Path) -> None:
+        """Give the file a name, or raise FileExistsError if that name is taken."""
+        if self._hidden_path is None:
             # Only when given a descriptor does Python call linkat, which can follow the link in /proc.
             os.link(f"/proc/self/fd/{self._raw.fileno()}", path, src_dir_fd=self._raw.fileno())
         elif os.path.lexists(path):
             raise FileExistsError
         else:
-            os.rename(self._hidden, path)  # memory cards have no hard links
+            os.rename(self._hidden_path, path)  # memory cards have no hard links
         self._sync_folder()
 
     def _sync_folder(self) -> None:
-        with suppress(OSError):  # Windows can't open one
+        """Flush the folder to disk, so that the new name survives a power cut."""
+        with suppress(OSError):  # Windows can't open a folder
             descriptor = os.open(self._folder, os.O_RDONLY)
             try:
                 os.fsync(descriptor)
@@ -98,7 +111,7 @@ class Draft:
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """A link, as people keep to their dotfiles, stays a link."""
+    """Replace a file's content all at once. A symbolic link, as people keep to their dotfiles, stays a link."""
     target = Path(os.path.realpath(path))
     target.parent.mkdir(parents=True, exist_ok=True)
     with Draft(target.parent) as draft:
@@ -106,15 +119,20 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.replace(target)
 
 
-def patiently(action: Callable[[], _T]) -> _T:
-    """Windows refuses a file for as long as it is being replaced, or a reader or a virus scanner has it open."""
-    for pause in (0.01, 0.02, 0.05, 0.1, 0.2, 0.4) if os.name == "nt" else ():
-        with suppress(PermissionError):
-            return action()
-        time.sleep(pause)
+def retry_while_in_use(action: Callable[[], _T]) -> _T:
+    """Call `action`, and on Windows try again for a while if it is refused.
+
+    Windows refuses a file for as long as it is being replaced, or a reader or a virus scanner has it open.
+    """
+    if os.name == "nt":
+        for pause in _RETRY_PAUSES:
+            with suppress(PermissionError):
+                return action()
+            time.sleep(pause)
     return action()
 
 
-def _numbered(path: Path) -> Iterator[Path]:
+def _numbered_names(path: Path) -> Iterator[Path]:
+    """Yield "name.jpg", "name 2.jpg", "name 3.jpg" and so on."""
     yield path
     yield from (path.with_stem(f"{path.stem} {count}") for count in itertools.count(2))

@@ -1,22 +1,21 @@
 """The user's folders. Nothing here creates one."""
 
+import configparser
 import os
 from pathlib import Path
 
+import platformdirs
+
 
 def state_folder() -> Path:
-    if chosen := _chosen("XDG_STATE_HOME"):
+    """Return the folder for remembered state and errors.log. XDG_STATE_HOME sets it on every system."""
+    if chosen := _folder_from_environment("XDG_STATE_HOME"):
         return chosen / "equiview"
-    import platformdirs
-
     return platformdirs.user_state_path("equiview", appauthor=False)
 
 
 def pictures_folder() -> Path:
-    """Where saved views go: the user's Pictures if there is such a folder, else their home."""
-    import configparser
-
-    import platformdirs
+    """Return where saved views go: the user's Pictures if there is such a folder, or else their home."""
 
     try:
         pictures = platformdirs.user_pictures_path()
@@ -26,14 +25,14 @@ def pictures_folder() -> Path:
 
 
 def xdg_data_home() -> Path:
-    return _chosen("XDG_DATA_HOME") or Path.home() / ".local" / "share"
+    return _folder_from_environment("XDG_DATA_HOME") or Path.home() / ".local" / "share"
 
 
 def xdg_config_home() -> Path:
-    return _chosen("XDG_CONFIG_HOME") or Path.home() / ".config"
+    return _folder_from_environment("XDG_CONFIG_HOME") or Path.home() / ".config"
 
 
-def _chosen(variable: str) -> Path | None:
-    """The XDG specification has relative paths ignored."""
+def _folder_from_environment(variable: str) -> Path | None:
+    """Return the folder that an XDG variable names. The specification says to ignore a relative path."""
     value = os.environ.get(variable, "")
     return Path(value) if os.path.isabs(value) else None

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from viewer.desktop.files import patiently, write_atomically
+from viewer.desktop.files import retry_while_in_use, write_atomically
 
 VERSION = 1
 
@@ -16,20 +16,26 @@ _T = TypeVar("_T")
 
 
 class _NewerFormatError(Exception):
-    pass
+    """A record has a higher version than this release knows."""
 
 
 class Records:
-    """Safe to use from any thread. It never raises: problems wait in `take_notes`."""
+    """Reads and writes the JSON files in one folder.
+
+    It is safe to use from any thread. It never raises: problems wait in `take_notes`.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._lock = threading.Lock()
         self._notes: list[str] = []
-        self._noted: set[str] = set()
+        self._noted: set[str] = set()  # each problem is told only once
 
     def read(self, name: str, parse: Callable[[Record], _T]) -> _T | None:
-        """`parse` raises ValueError for a record that makes no sense."""
+        """Return what `parse` makes of a record, or None if it is missing or can't be used.
+
+        `parse` raises ValueError for a record that makes no sense, which is then set aside as damaged.
+        """
         file = self.folder / name
         try:
             return self._load(file, parse)
@@ -40,7 +46,11 @@ class Records:
         return None
 
     def write(self, name: str, parse: Callable[[Record], object], record: Record | None, quiet: bool = False) -> bool:
-        """None removes it. Returns whether it was done. `quiet` is for what the user didn't ask for."""
+        """Store a record, or remove it if `record` is None. Return whether that was done.
+
+        `parse` checks both the old record and the new. With `quiet`, a failure makes no note; use that for a change
+        that the user didn't ask for.
+        """
         file = self.folder / name
         try:
             self._load(file, parse)  # whatever is there must be understood, or out of the way, before it is replaced
@@ -61,14 +71,16 @@ class Records:
         return False
 
     def take_notes(self) -> list[str]:
+        """Return the problems that have not been shown yet, a line each."""
         with self._lock:
-            notes, self._notes = self._notes, []
+            notes = self._notes
+            self._notes = []
         return notes
 
     def _load(self, file: Path, parse: Callable[[Record], _T]) -> _T | None:
-        """None if the file is missing, or was damaged and has now been set aside."""
+        """Read and parse a file. Return None if it is missing, or was damaged and has now been set aside."""
         try:
-            return parse(_decode(patiently(file.read_bytes)))
+            return parse(_decode(retry_while_in_use(file.read_bytes)))
         except FileNotFoundError:
             return None
         except (ValueError, RecursionError):
@@ -76,6 +88,7 @@ class Records:
             return None
 
     def _set_aside(self, file: Path) -> None:
+        """Rename a damaged file, so that it is out of the way and yet not lost."""
         aside = file.with_name(f"{file.name}.damaged-{os.urandom(4).hex()}")
         try:
             file.rename(aside)
@@ -92,6 +105,7 @@ class Records:
 
 
 def _decode(content: bytes) -> Record:
+    """Parse a record's JSON, and check its version."""
     record = json.loads(content)
     if not isinstance(record, dict) or type(record.get("version")) is not int or record["version"] < 1:
         raise ValueError("no version")

@@ -2,20 +2,28 @@
 
 Each fact has a small file of its own. So a look-up costs the same however much is stored, two windows need no lock
 between them, and damage to one file loses one fact.
+
+A correction must follow a photo that is moved, and stay with one that is edited, so it is stored in two places:
+- an entry, under the photo's path, which also holds the fingerprint that the photo had;
+- a list of copies, under that fingerprint, with each path that has had this content and its correction.
+
+Throughout, `file` is a photo's canonical path and `content` is its fingerprint, or None if it has none.
 """
 
+import hashlib
 import os
 import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from viewer.desktop.fingerprint import fingerprint, is_another, taken
+from viewer.desktop.fingerprint import date_taken, fingerprint, is_another_photo
 from viewer.desktop.folders import state_folder
 from viewer.desktop.records import Record, Records
 
 _LONGEST_WINDOW_SIDE = 32767  # X11's limit
 _MOST_COPIES = 20
+_LARGEST_ANGLE = 1e9  # comparing with it rejects infinity and NaN
 
 
 class Correction(NamedTuple):
@@ -23,22 +31,25 @@ class Correction(NamedTuple):
 
     pose: tuple[float, float] | None = None
     layout: str | None = None
-    field: float | None = None  # a fisheye lens's
+    field: float | None = None  # a fisheye lens's field of view, in degrees
 
 
 class _Entry(NamedTuple):
     """What is stored under a path."""
 
     correction: Correction
-    content: str | None
-    taken: str | None
+    content: str | None  # the photo's fingerprint when this was stored
+    taken: str | None  # its EXIF date then
 
 
 _Copies = dict[str, Correction]  # of one content, by path; the last corrected comes last
 
 
 class StateStore:
-    """Safe to use from any thread. It never raises: problems wait in `take_notes`."""
+    """Remembers the window's size and each photo's corrections.
+
+    It is safe to use from any thread. It never raises: problems wait in `take_notes`.
+    """
 
     def __init__(self, folder: Path | None = None) -> None:
         self._records = Records(folder or state_folder())
@@ -48,22 +59,27 @@ class StateStore:
         return self._records.read("window.json", _parse_size)
 
     def set_window_size(self, size: tuple[int, int] | None) -> None:
-        """None forgets. A size no window could open at, as a minimised one reports, is ignored."""
+        """Remember the window's size, or with None, forget it.
+
+        A size that no window could open at, as a minimised one reports, is ignored.
+        """
         if size is None:
             self._records.write("window.json", _parse_size, None)
         elif all(1 <= side <= _LONGEST_WINDOW_SIDE for side in size):
             self._records.write("window.json", _parse_size, {"size": [int(side) for side in size]})
 
     def correction(self, path: Path, scene: str | None = None) -> Correction:
+        """Return what the user has corrected in a photo, or in one scene of a tour. It is empty if nothing was."""
         if not os.path.isdir(self._records.folder / "corrections"):
-            return Correction()
+            return Correction()  # which spares most users the fingerprint
         content = fingerprint(path) if scene is None else None
         with self._lock:
-            return self._find(_identity(path), scene, content)
+            return self._find(_canonical_path(path), scene, content)
 
     def set_correction(self, path: Path, correction: Correction, scene: str | None = None) -> bool:
-        """An empty correction forgets. Returns whether it was stored."""
-        file, content = _identity(path), fingerprint(path) if scene is None else None
+        """Remember a correction, or forget it if it is empty. Return whether that was done."""
+        file = _canonical_path(path)
+        content = fingerprint(path) if scene is None else None
         with self._lock:
             self._find(file, scene, content)  # so that a path it has moved from keeps nothing stale
             return self._store(file, scene, content, correction)
@@ -76,23 +92,42 @@ class StateStore:
                     self.correction(Path(file))
 
     def take_notes(self) -> list[str]:
-        """Problems not yet shown, a line each."""
+        """Return the problems that have not been shown yet, a line each."""
         return self._records.take_notes()
 
     def _find(self, file: str, scene: str | None, content: str | None) -> Correction:
-        """What a photo inherits becomes its own, so that it lasts through an edit or another move."""
-        own = self._entry(file, scene)
-        if not content or (own and own.content == content):
-            return own.correction if own else Correction()
+        """Look up a correction by path, and failing that by content.
+
+        What is found for a moved or edited photo is stored anew, so that it lasts through the next edit or move.
+        """
+        entry = self._entry(file, scene)
+        if not content:
+            return entry.correction if entry else Correction()
+        if entry and entry.content == content:
+            return entry.correction
+
         copies = self._copies(content)
-        if own and not (own.content and (copies or is_another(Path(file), own.taken))):
-            self._store(file, scene, content, own.correction, quiet=True)
-            return own.correction
-        if not copies or (file in copies and not own):  # a release that knew only paths has forgotten it
+        if entry:
+            # The content at this path has changed, or was never recorded. Unless it is another photo, it is an edit.
+            replaced = entry.content and (copies or is_another_photo(Path(file), entry.taken))
+            if not replaced:
+                self._store(file, scene, content, entry.correction, quiet=True)
+                return entry.correction
+        if not copies:
             return Correction()
-        gone = [other for other in copies if fingerprint(Path(other)) != content]
-        source = file if file in copies else (gone or list(copies))[-1]
-        self._store(file, scene, content, copies[source], quiet=True, moved_from=source if source in gone else None)
+        if file in copies and not entry:  # the user reset it in a release that knew only paths
+            return Correction()
+
+        # Inherit from this path's own past, or else from a path that the photo has left, or else from the newest copy.
+        vacated = [other for other in copies if fingerprint(Path(other)) != content]
+        if file in copies:
+            source = file
+        elif vacated:
+            source = vacated[-1]
+        else:
+            source = list(copies)[-1]
+        moved_from = source if source in vacated else None
+        self._store(file, scene, content, copies[source], quiet=True, moved_from=moved_from)
         return copies[source]
 
     def _store(
@@ -104,55 +139,63 @@ class StateStore:
         quiet: bool = False,
         moved_from: str | None = None,
     ) -> bool:
+        """Write a photo's entry and its content's list of copies, and remove the entries that this makes stale.
+
+        Returns whether the entry was written. With `quiet`, a failure makes no note.
+        """
+        name = _entry_name(file, scene)
         record: Record = {"file": file, "scene": scene, **correction._asdict()}
         if not content:
-            return self._records.write(_name(file, scene), _parse_entry, record if _any(correction) else None, quiet)
+            return self._records.write(name, _parse_entry, record if _corrects_something(correction) else None, quiet)
+
         copies = {other: kept for other, kept in self._copies(content).items() if other not in (file, moved_from)}
         copies[file] = correction
         # While another copy is corrected, an empty record has to say that this one is not.
-        needed = any(map(_any, copies.values()))
-        record |= {"content": content, "taken": taken(Path(file))}
-        if not self._records.write(_name(file, scene), _parse_entry, record if needed else None, quiet):
+        needed = any(_corrects_something(kept) for kept in copies.values())
+        record |= {"content": content, "taken": date_taken(Path(file))}
+        if not self._records.write(name, _parse_entry, record if needed else None, quiet):
             return False
         listed = [{"file": other, **kept._asdict()} for other, kept in copies.items()][-_MOST_COPIES:]
-        self._records.write(_content_name(content), _parse_copies, {"copies": listed} if needed else None, quiet)
+        self._records.write(_copies_name(content), _parse_copies, {"copies": listed} if needed else None, quiet)
+
         stale = [] if needed else list(copies)
-        if moved_from and os.path.isdir(os.path.dirname(moved_from)):  # or else its card may only be unplugged
+        # If the old folder is gone too, its memory card may only be unplugged, so that entry stays.
+        if moved_from and os.path.isdir(os.path.dirname(moved_from)):
             stale.append(moved_from)
         for other in stale:
-            if (entry := self._entry(other, None)) and entry.content == content:
-                self._records.write(_name(other, None), _parse_entry, None, quiet=True)
+            entry = self._entry(other, None)
+            if entry and entry.content == content:
+                self._records.write(_entry_name(other, None), _parse_entry, None, quiet=True)
         return True
 
     def _entry(self, file: str, scene: str | None) -> _Entry | None:
-        return self._records.read(_name(file, scene), _parse_entry)
+        return self._records.read(_entry_name(file, scene), _parse_entry)
 
     def _copies(self, content: str) -> _Copies:
-        return self._records.read(_content_name(content), _parse_copies) or {}
+        return self._records.read(_copies_name(content), _parse_copies) or {}
 
 
-def _any(correction: Correction) -> bool:
+def _corrects_something(correction: Correction) -> bool:
     return correction != Correction()
 
 
-def _identity(path: Path) -> str:
-    """One name for a photo, by whichever link or relative path it was reached."""
+def _canonical_path(path: Path) -> str:
+    """Return one name for a photo, by whichever link or relative path it was reached."""
     try:
         return os.path.normcase(os.path.realpath(path))
     except (OSError, ValueError):  # the working folder is gone, or no file can have this name
         return str(path)
 
 
-def _name(file: str, scene: str | None) -> str:
-    import hashlib
-
+def _entry_name(file: str, scene: str | None) -> str:
+    """Return the name of the record for a photo, or for one scene of a tour."""
     key = os.fsencode(file)
     if scene is not None:
         key += b"\0" + scene.encode("utf-8", "surrogatepass")
     return f"corrections/{hashlib.sha256(key).hexdigest()}.json"
 
 
-def _content_name(content: str) -> str:
+def _copies_name(content: str) -> str:
     return f"contents/{content}.json"
 
 
@@ -172,7 +215,9 @@ def _parse_correction(record: Record) -> Correction:
     match record.get("pose"):
         case None:
             return Correction(None, layout, field)
-        case [int() | float() as pitch, int() | float() as roll] if abs(pitch) < 1e9 and abs(roll) < 1e9:  # no NaN
+        case [int() | float() as pitch, int() | float() as roll] if (
+            abs(pitch) < _LARGEST_ANGLE and abs(roll) < _LARGEST_ANGLE
+        ):
             return Correction((float(pitch), float(roll)), layout, field)
     raise ValueError("not a pose")
 
@@ -186,8 +231,11 @@ def _parse_entry(record: Record) -> _Entry:
 
 
 def _parse_unfingerprinted(record: Record) -> str | None:
+    """Return the path in an entry that should have a fingerprint and has none. For any other, return None."""
     file = record.get("file")
-    return file if isinstance(file, str) and record.get("scene") is None and "content" not in record else None
+    if isinstance(file, str) and record.get("scene") is None and "content" not in record:
+        return file
+    return None
 
 
 def _parse_copies(record: Record) -> _Copies:

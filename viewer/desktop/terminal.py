@@ -7,15 +7,19 @@ from contextlib import suppress
 from viewer.core.errors import PanoramaError
 from viewer.core.text import printable
 
-_QUIET_SECONDS = 1.0
+_QUIET_SECONDS = 1.0  # shorter work shows no progress
+_REDRAW_SECONDS = 0.1
+_LONGEST_LABEL = 60  # so that the line fits a terminal, since a wrapped one can't be rewritten
 
 
 def say(message: str, about: object = None) -> None:
-    _write(f"equiview: {printable(message if about is None else f'{about}: {message}')}\n")
+    """Print an error or a note on standard error, as one line. `about` is what it concerns, such as a file."""
+    line = message if about is None else f"{about}: {message}"
+    _write(f"equiview: {printable(line)}\n")
 
 
 def answer(line: str) -> None:
-    """On standard output, where a failure must be known."""
+    """Print a line of the command's result on standard output. Unlike `say`, it raises if that fails."""
     try:
         print(line, flush=True)
     except BrokenPipeError:
@@ -32,10 +36,13 @@ def _write(text: str) -> None:
 
 
 class ProgressLine:
-    """Shown only on a terminal, and only once the work has proved long."""
+    """A percentage that is rewritten in place. Call it with the share that is done, from 0 to 1.
+
+    It shows only on a terminal, and only once the work has proved long. Leaving the `with` block erases it.
+    """
 
     def __init__(self, label: str) -> None:
-        self._label = printable(label)[:60]
+        self._label = printable(label)[:_LONGEST_LABEL]
         self._due = time.monotonic() + _QUIET_SECONDS
         self._shown = ""
 
@@ -48,6 +55,6 @@ class ProgressLine:
 
     def __call__(self, share: float) -> None:
         if time.monotonic() >= self._due and sys.stderr and sys.stderr.isatty():
-            self._due = time.monotonic() + 0.1
+            self._due = time.monotonic() + _REDRAW_SECONDS
             self._shown = f"{self._label} {share:4.0%}"
             _write(f"\r{self._shown}")

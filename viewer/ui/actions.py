@@ -5,105 +5,137 @@ from enum import Enum, auto
 
 
 class Look(Enum):
-    TAKE_HOLD = auto()
+    """Actions on the view."""
+
+    TAKE_HOLD = auto()  # the user has begun to turn the view, which stops it turning by itself
     ZOOM_IN = auto()
     ZOOM_OUT = auto()
-    HOME = auto()
+    HOME = auto()  # go back to the opening view
     FACE_NORTH = auto()
-    ROTATE = auto()
-    PROJECTION = auto()
-    PLANET = auto()
+    ROTATE = auto()  # start or stop auto-rotation
+    PROJECTION = auto()  # change to the next one
+    PLANET = auto()  # go to the little planet, or back
 
 
 class Browse(Enum):
+    """Actions that move between files, or through a tour."""
+
     NEXT = auto()
     PREVIOUS = auto()
     SLIDESHOW = auto()
-    KEEP_VIEW = auto()
+    KEEP_VIEW = auto()  # switch whether the next file opens with the current view
     NEXT_SPOT = auto()
     PREVIOUS_SPOT = auto()
-    FOLLOW = auto()
-    BACK = auto()
+    FOLLOW = auto()  # follow the chosen hot spot
+    BACK = auto()  # return to the scene before
 
 
 @dataclass(frozen=True)
 class GoTo:
+    """Open the file or scene at this position among the thumbnails."""
+
     position: int
 
 
 @dataclass(frozen=True)
 class ClickSpot:
+    """Click the scene's hot spot that has this index."""
+
     spot: int
 
 
 class Compare(Enum):
+    """Start or stop comparing two pictures, side by side or in one view with a divider."""
+
     HALVES = auto()
     DIVIDER = auto()
 
 
 @dataclass(frozen=True)
 class Divide:
+    """Move the divider between two pictures."""
+
     share: float  # of the width that shows the left picture
 
 
 @dataclass(frozen=True)
 class Align:
+    """Turn one of two pictures alone, to line it up with the other."""
+
     degrees: float  # that one side's view turns to the right
 
 
 @dataclass(frozen=True)
 class Focus:
+    """Choose which of two pictures is corrected, saved and described."""
+
     left: bool
 
 
 class Play(Enum):
-    PAUSE = auto()
+    """Actions on a video."""
+
+    PAUSE = auto()  # or play
     NEXT_FRAME = auto()
     PREVIOUS_FRAME = auto()
     FORWARD = auto()
     BACK = auto()
     MUTE = auto()
     LOOP = auto()
-    SCRUBBED = auto()
+    SCRUBBED = auto()  # the timeline has been let go
 
 
 @dataclass(frozen=True)
 class Scrub:
+    """Seek, while the timeline is being dragged."""
+
     share: float  # of the duration
 
 
 @dataclass(frozen=True)
 class Volume:
+    """Set the volume, from 0 to 1."""
+
     share: float
 
 
 class Correct(Enum):
-    LAYOUT = auto()
+    """Actions that correct a picture."""
+
+    LAYOUT = auto()  # change to the next one
     STRAIGHTEN = auto()
     BRIGHTER = auto()
     DARKER = auto()
-    LEVELLED = auto()
+    LEVELLED = auto()  # a levelling drag has ended
     FORGET = auto()
 
 
 @dataclass(frozen=True)
 class Tilt:
+    """One step of a levelling drag, in pixels."""
+
     right: float
     up: float
 
 
 @dataclass(frozen=True)
 class UseLayout:
+    """Read the picture with the layout of this name, as --layout spells it."""
+
     name: str
 
 
 @dataclass(frozen=True)
 class WidenLens:
+    """Add to a fisheye lens's field of view."""
+
     degrees: float
 
 
 @dataclass(frozen=True)
 class PointLens:
+    """Say which way a single fisheye lens faced: 0 is ahead, 90 up and -90 down."""
+
     pitch: float
 
 
@@ -117,6 +149,8 @@ class Gesture(Enum):
 
 
 class Desktop(Enum):
+    """Actions on the window, or on the system around it."""
+
     OPEN = auto()
     SAVE = auto()
     SAVE_SPHERE = auto()
@@ -130,7 +164,7 @@ class Desktop(Enum):
 
 
 class Panel(Enum):
-    """As an action, opens or closes it."""
+    """A panel over the picture. As an action, it opens or closes that panel."""
 
     THUMBNAILS = auto()
     INFO = auto()
@@ -138,7 +172,7 @@ class Panel(Enum):
 
 
 class Menu(Enum):
-    """As an action, opens or closes it."""
+    """One of the toolbar's menus, with its tooltip as the value. As an action, it opens or closes that menu."""
 
     VIEW = "Ways of looking"
     COMPARE = "Compare"
@@ -149,6 +183,8 @@ class Menu(Enum):
 
 @dataclass(frozen=True)
 class Scroll:
+    """Scroll a panel by notches of the wheel."""
+
     panel: Panel
     notches: float
 
@@ -161,6 +197,10 @@ Action = Look | Browsing | Comparing | Playing | Correcting | Gesture | Desktop 
 
 
 def keeps_menu(action: Action) -> bool:
-    """Those that are tried again and again, and Esc, which closes one thing at a time."""
-    again = (Look.PROJECTION, Correct.BRIGHTER, Correct.DARKER, Desktop.ESCAPE)
-    return action in again or isinstance(action, Focus | UseLayout | WidenLens | PointLens)
+    """Return whether an open menu stays open after this action.
+
+    It does for actions that people try several times in a row, and for Esc, which closes one thing at a time itself.
+    """
+    if isinstance(action, Focus | UseLayout | WidenLens | PointLens):
+        return True
+    return action in (Look.PROJECTION, Correct.BRIGHTER, Correct.DARKER, Desktop.ESCAPE)

@@ -1,15 +1,18 @@
 """One table of everything the mouse and keys do. The help panel and the tooltips are made from it."""
 
 import sys
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from viewer.ui.actions import Action, Browse, Compare, Correct, Desktop, Gesture, Look, Panel, Play
 
 
 class Binding(NamedTuple):
+    """One row of the help: the keys or gestures that do something, and the words for it."""
+
     keys: tuple[str, ...]
     meaning: str
-    action: Action | None = None  # none for looking, which the controls handle themselves
+    action: Action | None = None  # None for moves of the view, which `Controls` makes itself
 
 
 GROUPS: dict[str, tuple[Binding, ...]] = {
@@ -79,19 +82,31 @@ BY_ACTION: dict[Action, Binding] = {
     binding.action: binding for group in GROUPS.values() for binding in group if binding.action
 }
 
-# Punctuation moves about between keyboard layouts, so it is known by the character typed; the rest by the key's label.
-KEYS = {key: action for action, binding in BY_ACTION.items() for key in binding.keys if not isinstance(action, Play)}
+
+def _actions_by_key(bindings: Iterable[Binding]) -> dict[str, Action]:
+    return {key: binding.action for binding in bindings if binding.action for key in binding.keys}
+
+
+# The action for each key, in a photo and in a video.
+KEYS = _actions_by_key(binding for binding in BY_ACTION.values() if not isinstance(binding.action, Play))
 KEYS |= {"=": Look.ZOOM_IN, "_": Look.ZOOM_OUT}  # the same keys, with Shift forgotten or left on
-VIDEO_KEYS = KEYS | {key: each.action for each in GROUPS["Video"] for key in each.keys if each.action}
+VIDEO_KEYS = KEYS | _actions_by_key(GROUPS["Video"])
+# The actions that repeat while their key is held.
 REPEATING = {Browse.NEXT, Browse.PREVIOUS, Browse.NEXT_SPOT, Browse.PREVIOUS_SPOT, Play.FORWARD, Play.BACK}
 
+# The way that each key turns the view, as (right, up).
 DIRECTIONS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, 1), "Down": (0, -1)}
-DIRECTIONS |= dict(zip("ADWS", DIRECTIONS.values(), strict=True))
+DIRECTIONS |= {"A": (-1, 0), "D": (1, 0), "W": (0, 1), "S": (0, -1)}
 
 
 def is_punctuation(key: str) -> bool:
+    """Return whether a key is known by the character that it types, and not by its label.
+
+    Punctuation moves about between keyboard layouts, and on some it needs Shift or AltGr.
+    """
     return len(key) == 1 and not key.isalpha()
 
 
 def key_label(key: str) -> str:
+    """Return a key's name as this system's keyboards print it."""
     return key.replace("Ctrl", "Cmd").replace("Alt", "Option") if sys.platform == "darwin" else key

@@ -1,7 +1,14 @@
-"""Events to moves of the view, and to actions. Time is passed in."""
+"""Turns the window's events into moves of the view, and into actions. Time is passed in.
+
+Drags, the wheel and the turning keys go straight to the navigator. Everything else is yielded as an action for the app.
+
+A press on a panel belongs to that panel until the button comes up. A press on the picture starts a `Gesture`. If the
+pointer stays in place, that press is also a click, which follows a hot spot or is half of a double-click.
+"""
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from viewer.core.camera import Camera
 from viewer.core.motion.navigator import Navigator
@@ -13,143 +20,205 @@ from viewer.ui.events import Clicked, Event, Key, Moved, Notice, Pinched, Scroll
 from viewer.ui.regions import Regions, Target
 
 ZOOM_PER_NOTCH = 1.2
-_TURN_PER_NOTCH = 50  # so that the picture follows the fingers on a trackpad
+_TURN_PIXELS_PER_NOTCH = 50  # so that the picture follows the fingers on a trackpad
+_MOST_NOTCHES = 8  # in one event, so that a fast wheel doesn't throw the view
 _DOUBLE_CLICK_SECONDS = 0.4
 _TAP_SECONDS = 0.05  # a key pressed and released between two frames still counts for this long
 
 
+class _Click(NamedTuple):
+    """Where and when the button went down on the picture."""
+
+    point: Point
+    time: float
+
+
 class Controls:
+    """Keeps the state of the mouse and the turning keys, and interprets each event by it."""
+
     def __init__(self, navigator: Navigator) -> None:
         self._navigator = navigator
-        self.pointer: Point | None = None
+        self.pointer: Point | None = None  # None outside the window
         self.pointer_moved_at = -math.inf
-        self.gesture = Gesture.NONE
-        self.next_gesture = Gesture.LOOKING
-        self._edge = 0  # of the picture under the pointer; a drag keeps the one that it began on
-        self._placed = False  # whether the pointer has moved since it came into the window
-        self._pressed: Target | None = None
-        self._press: tuple[Point, float] | None = None  # while the button is down and has not strayed
-        self._last_click: tuple[Point, float] | None = None
-        self._held: dict[str, float] = {}  # since when
-        self._tapped: dict[str, float] = {}  # until when
+        self.gesture = Gesture.NONE  # what the drag under way does
+        self.next_gesture = Gesture.LOOKING  # what the next will do, if no key is held; a menu can set it
+        self._picture_left = 0  # of the picture under the pointer; a drag keeps the one that it began on
+        self._pointer_is_known = False  # on Wayland it isn't, until the pointer moves inside the window
+        self._pressed_target: Target | None = None  # what the button went down on, while it is down
+        self._click: _Click | None = None  # set while the button is down and the pointer has not strayed
+        self._last_click: _Click | None = None  # the first half of a double-click, perhaps
+        self._held_since: dict[str, float] = {}  # the turning keys that are down, by place
+        self._tapped_until: dict[str, float] = {}  # those that are up again, but still count
 
     def handle(self, event: Event, regions: Regions, now: float) -> Iterator[Action]:
+        """Apply an event, and yield the actions that it asks for. Nothing happens until the result is iterated."""
         keys = VIDEO_KEYS if regions.video else KEYS
         if isinstance(event, Moved | Clicked | Scrolled) and self.gesture is Gesture.NONE:
-            self._edge = regions.left_edge((event.x, event.y))
+            self._picture_left = regions.left_edge((event.x, event.y))
         if isinstance(event, Moved):
-            yield from self._move((event.x, event.y), regions, now)
+            yield from self._on_move((event.x, event.y), regions, now)
         elif isinstance(event, Clicked):
-            self.pointer, self.pointer_moved_at = (event.x, event.y), now
-            yield from self._down(event, regions, now) if event.down else self._up(self.pointer, regions, now)
+            self.pointer = event.x, event.y
+            self.pointer_moved_at = now
+            if event.down:
+                yield from self._on_press(event, regions, now)
+            else:
+                yield from self._on_release(self.pointer, regions, now)
         elif isinstance(event, Scrolled):
-            yield from self._scroll(event, regions, now)
+            yield from self._on_scroll(event, regions, now)
         elif isinstance(event, Pinched):
             self._navigator.zoom(event.factor, self._centred(self.pointer) if self.pointer else (0, 0), now)
         elif isinstance(event, Key):
-            yield from self._key(event, keys.get(event.chord), now)
+            yield from self._on_key(event, keys.get(event.chord), now)
         elif isinstance(event, Typed) and is_punctuation(event.character) and event.character in keys:
             yield keys[event.character]
         elif event is Notice.UNFOCUSED:
-            self._held.clear()
-            if self._pressed and self._pressed.drag and self._pressed.click:
-                yield self._pressed.click
-            self._pressed = self._press = None
-            self._steer(now)
-            yield from self._let_go(now, coast=False)
+            yield from self._on_focus_lost(now)
         elif event is Notice.POINTER_LEFT:
-            self.pointer, self._placed = None, self.gesture is not Gesture.NONE
+            self.pointer = None
+            self._pointer_is_known = self.gesture is not Gesture.NONE  # a drag is followed outside the window too
 
     def advance(self, now: float) -> None:
-        for place, until in sorted(self._tapped.items(), key=lambda tap: tap[1]):
+        """Move the view on to `now`, ending each key's tap at its own time on the way."""
+        for place, until in sorted(self._tapped_until.items(), key=lambda tap: tap[1]):
             if until <= now:
-                del self._tapped[place]
+                del self._tapped_until[place]
                 self._steer(until)
         self._navigator.advance(now)
 
     def _centred(self, point: Point) -> Point:
-        return point[0] - self._edge - self._navigator.size[0] / 2, self._navigator.size[1] / 2 - point[1]
+        """Convert a point in the window to the navigator's terms: from the picture's centre, with y up."""
+        width, height = self._navigator.size
+        return point[0] - self._picture_left - width / 2, height / 2 - point[1]
 
-    def _move(self, point: Point, regions: Regions, now: float) -> Iterator[Action]:
-        before, self.pointer, self.pointer_moved_at = self.pointer or point, point, now
-        placed, self._placed = self._placed, True
-        if self._press and not regions.near(self._press[0], point):
-            self._press = None
-        if self._pressed and self._pressed.drag:
-            yield self._pressed.drag(point)
+    def _on_move(self, point: Point, regions: Regions, now: float) -> Iterator[Action]:
+        before = self.pointer or point
+        was_known = self._pointer_is_known
+        self.pointer = point
+        self.pointer_moved_at = now
+        self._pointer_is_known = True
+        if self._click and not regions.near(self._click.point, point):
+            self._click = None
+        if self._pressed_target and self._pressed_target.drag:
+            yield self._pressed_target.drag(point)
         elif self.gesture is Gesture.LEVELLING:
-            yield Tilt(point[0] - before[0], before[1] - point[1])
+            yield Tilt(right=point[0] - before[0], up=before[1] - point[1])
         elif self.gesture is Gesture.ALIGNING:
             camera = Camera(self._navigator.view, self._navigator.size)
             start, end = (camera.direction(self._centred((x, point[1]))) for x in (before[0], point[0]))
             if start and end:
                 yield Align(wrap(start[0] - end[0]))
-        elif self.gesture is Gesture.LOOKING and not placed:
-            self._navigator.grab(self._centred(point), now)  # Wayland tells where the pointer is only once it moves
+        elif self.gesture is Gesture.LOOKING and not was_known:
+            self._navigator.grab(self._centred(point), now)  # the press came with a stale position, so start again
         elif self.gesture is Gesture.LOOKING:
             self._navigator.drag(self._centred(point), now)
 
-    def _down(self, event: Clicked, regions: Regions, now: float) -> Iterator[Action]:
+    def _on_press(self, event: Clicked, regions: Regions, now: float) -> Iterator[Action]:
         point = event.x, event.y
-        self._pressed = regions.target_at(point)
-        if self._pressed and not self._pressed.on_picture:
-            if self._pressed.drag:
-                yield self._pressed.drag(point)
+        target = self._pressed_target = regions.target_at(point)
+        if target and not target.on_picture:
+            if target.drag:
+                yield target.drag(point)
             return
         yield Look.TAKE_HOLD
-        wanted = Gesture.LEVELLING if event.shift else Gesture.ALIGNING if event.alt else self.next_gesture
+        if event.shift:
+            wanted = Gesture.LEVELLING
+        elif event.alt:
+            wanted = Gesture.ALIGNING
+        else:
+            wanted = self.next_gesture
         self.next_gesture = Gesture.LOOKING
         if wanted is Gesture.LEVELLING or (wanted is Gesture.ALIGNING and len(regions.pictures) > 1):
             self.gesture = wanted
-            self._navigator.jump(self._navigator.view)
+            self._navigator.jump(self._navigator.view)  # which stops any motion
         else:
-            self.gesture, self._press = Gesture.LOOKING, (point, now)
+            self.gesture = Gesture.LOOKING
+            self._click = _Click(point, now)
             self._navigator.grab(self._centred(point), now)
 
-    def _up(self, point: Point, regions: Regions, now: float) -> Iterator[Action]:
-        pressed, press, last = self._pressed, self._press, self._last_click
-        self._pressed, self._press, self._last_click = None, None, press
-        yield from self._let_go(now, coast=press is None)
-        target = None if pressed and pressed.on_picture and not press else regions.target_at(point)
-        if pressed and pressed.click and (pressed.drag or (target and target.click == pressed.click)):
+    def _on_release(self, point: Point, regions: Regions, now: float) -> Iterator[Action]:
+        target = self._pressed_target
+        click = self._click
+        last_click = self._last_click
+        self._pressed_target = None
+        self._click = None
+        self._last_click = click
+        yield from self._end_gesture(now, coast=click is None)
+        if target and target.click and _is_activated(target, regions.target_at(point), stayed=click is not None):
             self._last_click = None
-            yield pressed.click
-        elif press and last and press[1] - last[1] < _DOUBLE_CLICK_SECONDS and regions.near(press[0], last[0]):
+            yield target.click
+        elif click and last_click and _is_double_click(last_click, click, regions):
             self._last_click = None
             self._navigator.closer(self._centred(point), now)
 
-    def _let_go(self, now: float, coast: bool) -> Iterator[Action]:
-        gesture, self.gesture = self.gesture, Gesture.NONE
+    def _on_focus_lost(self, now: float) -> Iterator[Action]:
+        """Let go of every key and button, since their releases will go to another window."""
+        self._held_since.clear()
+        target = self._pressed_target
+        if target and target.drag and target.click:
+            yield target.click
+        self._pressed_target = None
+        self._click = None
+        self._steer(now)
+        yield from self._end_gesture(now, coast=False)
+
+    def _end_gesture(self, now: float, coast: bool) -> Iterator[Action]:
+        ended = self.gesture
+        self.gesture = Gesture.NONE
         self._navigator.release(now, coast)
-        if gesture is Gesture.LEVELLING:
+        if ended is Gesture.LEVELLING:
             yield Correct.LEVELLED
 
-    def _scroll(self, event: Scrolled, regions: Regions, now: float) -> Iterator[Action]:
-        point, amount = (event.x, event.y), clamp(event.amount, -8, 8)
+    def _on_scroll(self, event: Scrolled, regions: Regions, now: float) -> Iterator[Action]:
+        point = event.x, event.y
+        notches = clamp(event.amount, -_MOST_NOTCHES, _MOST_NOTCHES)
         target = regions.target_at(point)
         if target and target.wheel:
-            yield Scroll(target.wheel, amount + event.sideways)
-        elif abs(event.sideways) > abs(amount):  # no swipe is quite straight, and only one of the two is meant
+            yield Scroll(target.wheel, notches + event.sideways)
+        elif abs(event.sideways) > abs(notches):  # no swipe is quite straight, and only one of the two is meant
             yield Look.TAKE_HOLD
-            self._navigator.turn(-clamp(event.sideways, -8, 8) * _TURN_PER_NOTCH * regions.scale, now)
-        elif amount:
-            self._navigator.zoom(ZOOM_PER_NOTCH**amount, self._centred(point), now)
+            sideways = clamp(event.sideways, -_MOST_NOTCHES, _MOST_NOTCHES)
+            self._navigator.turn(-sideways * _TURN_PIXELS_PER_NOTCH * regions.scale, now)
+        elif notches:
+            self._navigator.zoom(ZOOM_PER_NOTCH**notches, self._centred(point), now)
 
-    def _key(self, event: Key, action: Action | None, now: float) -> Iterator[Action]:
-        if event.place in self._held and not event.down:
-            since = self._held.pop(event.place)
-            if now - since < _TAP_SECONDS:
-                self._tapped[event.place] = since + _TAP_SECONDS
-            self._steer(now)
+    def _on_key(self, event: Key, action: Action | None, now: float) -> Iterator[Action]:
+        """Handle a key, given the action that its label is bound to, if any."""
+        if not event.down:
+            self._release_turning_key(event.place, now)
+            return
         # A key's label beats its place: some layouts have I or H where others have W, A, S or D.
-        elif event.place and event.down and not (action or event.chord.startswith(("Ctrl+", "Alt+"))):
+        turns_view = event.place and not action and not event.chord.startswith(("Ctrl+", "Alt+"))
+        if turns_view:
             if not event.repeat:
-                self._held[event.place] = now
+                self._held_since[event.place] = now
                 yield Look.TAKE_HOLD
                 self._steer(now)
-        elif event.down and action and not is_punctuation(event.chord) and (not event.repeat or action in REPEATING):
+        elif action and not is_punctuation(event.chord) and (not event.repeat or action in REPEATING):
             yield action
 
+    def _release_turning_key(self, place: str, now: float) -> None:
+        if place not in self._held_since:
+            return
+        since = self._held_since.pop(place)
+        if now - since < _TAP_SECONDS:
+            self._tapped_until[place] = since + _TAP_SECONDS
+        self._steer(now)
+
     def _steer(self, now: float) -> None:
-        directions = {DIRECTIONS[place] for place in (*self._held, *self._tapped)}
-        self._navigator.steer(sum(x for x, _ in directions), sum(y for _, y in directions), now)
+        """Tell the navigator which way the keys turn. Two keys for the same way count once."""
+        directions = {DIRECTIONS[place] for place in (*self._held_since, *self._tapped_until)}
+        self._navigator.steer(right=sum(x for x, _ in directions), up=sum(y for _, y in directions), now=now)
+
+
+def _is_activated(pressed: Target, released_on: Target | None, stayed: bool) -> bool:
+    """Return whether letting go of the button carries out the pressed target's click."""
+    if pressed.drag:
+        return True  # a slider can be let go anywhere
+    if pressed.on_picture and not stayed:
+        return False  # a hot spot moves with a drag, so being still under the pointer proves nothing
+    return released_on is not None and released_on.click == pressed.click
+
+
+def _is_double_click(first: _Click, second: _Click, regions: Regions) -> bool:
+    return second.time - first.time < _DOUBLE_CLICK_SECONDS and regions.near(first.point, second.point)

@@ -14,37 +14,54 @@ from viewer.ui.actions import Action, Gesture, Menu, Panel
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+# A note shows for a fixed time, plus about as long as it takes to read.
+_NOTE_SECONDS = 1.2
+_ERROR_SECONDS = 5.0
+_CHARACTERS_PER_SECOND = 22
+_MOST_CHARACTERS_TIMED = 150
+_MOST_TOASTS = 3
+_RECENT_ERROR_SECONDS = 1.5  # an error this young is about a file that was skipped on the way to the new picture
+_HELP_ROWS_PER_NOTCH = 2
+
 
 class Toast(NamedTuple):
+    """A note that is shown over the picture for a while."""
+
     note: Note
     since: float
     until: float
 
 
 class Progress(NamedTuple):
+    """Work that is under way, such as opening or saving."""
+
     what: str
-    share: float
+    share: float  # that is done, from 0 to 1
     since: float
 
 
 class Side(NamedTuple):
-    """A picture in the window."""
+    """One picture in the window. There are two when comparing."""
 
     panorama: Panorama
     view: View
-    box: Box
-    part: Box  # that a divider leaves to be seen
+    box: Box  # the rectangle that the view spans
+    part: Box  # the part of that which shows; with a divider, the other picture covers the rest
 
 
 class Playhead(NamedTuple):
+    """Where a video is and how it is playing, for the timeline. Times are in seconds."""
+
     time: float
     duration: float
     playing: bool
     volume: float | None  # None for a video with no sound
-    handled: int = 0  # counts the videos begun, and the user's actions on them
+    handled: int = 0  # counts the videos begun and the user's actions on them; a change brings up the timeline
 
 
 class Thumbnail(NamedTuple):
+    """A small picture of an item, for the thumbnail strip."""
+
     image: "Image | None"  # None for a file that can't be opened
     duration: float | None = None  # of a video
 
@@ -58,42 +75,53 @@ class Shelf(NamedTuple):
 
 
 class Panels:
-    """Which panels are open, and the notes on show."""
+    """The panels' own state: which are open, how far they are scrolled, and the notes on show."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
         self._clock = clock
         self.open: list[Panel] = []  # Esc closes the last
         self.menu: Menu | None = None
         self.toasts: list[Toast] = []
-        self.help_scroll = 0.0
-        self.strip_shift = 0.0  # thumbnails scrolled past the current one
+        self.help_scroll = 0.0  # in rows
+        self.strip_shift = 0.0  # in thumbnails, from where the current one is in the middle
 
     def toggle(self, panel: Panel) -> None:
-        self.help_scroll = self.strip_shift = 0.0
+        """Open a panel, or close it if it is open."""
+        self.help_scroll = 0.0
+        self.strip_shift = 0.0
         if panel in self.open:
             self.open.remove(panel)
         else:
             self.open.append(panel)
 
     def scroll(self, panel: Panel, notches: float) -> None:
+        """Scroll the help or the thumbnails. The next frame brings the result back within what there is."""
         if panel is Panel.HELP:
-            self.help_scroll -= 2 * notches
+            self.help_scroll -= _HELP_ROWS_PER_NOTCH * notches
         else:
             self.strip_shift -= notches
 
     def say(self, text: str, kind: NoteKind = NoteKind.ANSWER) -> None:
-        """A note replaces an older one of its kind; only errors pile up."""
-        now, note, error = self._clock(), Note(printable(text), kind), kind is NoteKind.ERROR
-        seconds = (5.0 if error else 1.2) + min(len(text), 150) / 22  # about the time it takes to read
-        kept = [old for old in self.toasts if old.until > now and old.note != note and (error or old.note.kind != kind)]
-        self.toasts = [*kept[-2:], Toast(note, now, now + seconds)]
+        """Show a note. It replaces an older one of its kind, except that different errors pile up."""
+        now = self._clock()
+        note = Note(printable(text), kind)
+        kept = [toast for toast in self.toasts if toast.until > now and toast.note != note]
+        if kind is NoteKind.ERROR:
+            seconds = _ERROR_SECONDS
+        else:
+            seconds = _NOTE_SECONDS
+            kept = [toast for toast in kept if toast.note.kind is not kind]
+        seconds += min(len(text), _MOST_CHARACTERS_TIMED) / _CHARACTERS_PER_SECOND
+        self.toasts = [*kept, Toast(note, since=now, until=now + seconds)][-_MOST_TOASTS:]
 
     def complain(self, reason: object) -> None:
-        self.say(str(reason)[:1].upper() + str(reason)[1:], NoteKind.ERROR)
+        """Show an error, starting with a capital letter."""
+        text = str(reason)
+        self.say(text[:1].upper() + text[1:], NoteKind.ERROR)
 
     def turn_page(self) -> None:
-        """Withdraw what was about the last picture, and errors from an earlier step than the one just made."""
-        recent = self._clock() - 1.5
+        """Make way for a new picture: centre the thumbnails on it, and withdraw the notes about the last one."""
+        recent = self._clock() - _RECENT_ERROR_SECONDS
         self.strip_shift = 0.0
         self.toasts = [
             toast
@@ -104,14 +132,16 @@ class Panels:
 
 
 class Status(NamedTuple):
-    size: Size
-    scale: float
-    pointer: Point | None
+    """A snapshot of the app, from which one frame's panels are drawn."""
+
+    size: Size  # of the window, in pixels
+    scale: float  # the display's: 2 on a typical high-density screen
+    pointer: Point | None  # None outside the window
     pointer_moved_at: float
     sides: Sequence[Side] = ()  # two when comparing; the last is the one that browsing changes
-    focus: int = 0  # the side that corrections go to
-    exposure: float = 0.0  # of that side
-    layouts: Mapping[str, str] = {}  # the names and labels of those that it could have
+    focus: int = 0  # the index of the side that corrections go to
+    exposure: float = 0.0  # of that side, in stops
+    layouts: Mapping[str, str] = {}  # the name and label of each layout that that side could have
     playhead: Playhead | None = None
     shelf: Shelf = Shelf()
     thumbnails: Mapping[Item, Thumbnail] = {}
@@ -119,12 +149,13 @@ class Status(NamedTuple):
     failure: str = ""  # why there is no picture
     spot: int | None = None  # the hot spot chosen by keyboard or by a click
     gesture: Gesture = Gesture.NONE
-    lit: frozenset[Action] = frozenset()  # those that are switched on
+    lit: frozenset[Action] = frozenset()  # the actions that are switched on, whose buttons are highlighted
     fullscreen: bool = False
-    can_go_back: bool = False
-    sample: bool = False
-    installed: bool = True
+    can_go_back: bool = False  # to an earlier scene of a tour
+    sample: bool = False  # whether the built-in sample is on show
+    installed: bool = True  # whether Equiview is among the desktop's apps
 
     @property
     def side(self) -> Side | None:
+        """The side that has the focus, or None if there is no picture."""
         return self.sides[self.focus] if self.sides else None
