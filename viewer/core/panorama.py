@@ -64,6 +64,7 @@ class Panorama(NamedTuple):
     scene: Scene | None = None  # set if it is part of a tour
     clip: Clip | None = None  # set if it is a video
     origin: Mapping[int, Any] = {}  # EXIF tags to pass on to a picture made from it
+    has_other_faces: bool = False  # five files beside it would make it a cube, which the cube layout opens
 
     @property
     def pose(self) -> Pose:

@@ -27,6 +27,8 @@ def layouts_for(pane: Pane) -> dict[str, str]:
     if panorama.scene or len(panorama.item.parts) == len(FACES):
         return {}
     names = fitting_layouts(panorama.file_size)
+    if panorama.has_other_faces:
+        names.insert(1, "cube")  # straight after "auto", so that one press of L opens it
     return {name: "Automatic" if name == "auto" else LAYOUTS[name].label for name in names}
 
 
