@@ -1,4 +1,7 @@
-"""A cube that is drawn straight from one picture of its faces, as shaders/layouts/sheet.glsl does."""
+"""The mappings for a cube that is drawn straight from a sheet: one picture that holds all six faces.
+
+shaders/layouts/sheet.glsl draws them. Video needs this, as there is no time to cut each frame into faces.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,13 +12,18 @@ from viewer.core.projections import Size
 from viewer.core.tiles import FACES
 from viewer.sources.layouts.cube import Cube
 
-Cell = tuple[float, float, float, float]  # left, top, width and height, as shares of the picture
+Cell = tuple[float, float, float, float]  # a face's left, top, width and height, as shares of the picture
+
+_COLUMNS = 3
+_ROWS = 2
 
 
 @dataclass(frozen=True)
 class Sheet(Cube):
+    """A cube whose faces lie in the cells of a grid."""
+
     cells: tuple[Cell, ...] = ()  # in the order of FACES
-    grid: Size = (3, 2)  # faces across and down
+    grid: Size = (_COLUMNS, _ROWS)  # faces across and down
 
     def shader(self, layout: Layout) -> str:
         return "sheet"
@@ -24,36 +32,49 @@ class Sheet(Cube):
         return {**super().uniforms(layout), "cells": list(self.cells), "panels": self.grid}
 
     def pixels_per_radian(self, layout: Layout, size: Size) -> float:
-        return max(size[0] / self.grid[0], size[1] / self.grid[1]) / 2
+        face_side = max(size[0] / self.grid[0], size[1] / self.grid[1])
+        return face_side / 2
 
 
 @dataclass(frozen=True)
 class EquiAngular(Sheet):
-    name, label = "eac", "Equi-angular cube"
-    repeated: float = 0.0  # the share of each outer face that is there twice
+    """A sheet whose pixels are at equal steps of angle. The three faces of each row join without a break."""
+
+    name = "eac"
+    label = "Equi-angular cube"
+
+    repeated: float = 0.0  # the share of each face at a row's end that is there twice, once from each lens
 
     def shader(self, layout: Layout) -> str:
         return "split_eac" if self.repeated else "eac"
 
     def uniforms(self, layout: Layout) -> dict[str, Any]:
-        return {**super().uniforms(layout), "panels": (1, 2), "repeated": self.repeated}
+        return {**super().uniforms(layout), "panels": (1, _ROWS), "repeated": self.repeated}
 
     def pixels_per_radian(self, layout: Layout, size: Size) -> float:
+        # A face's side spans π/2 radians evenly, where a flat face's middle has it span 2.
         return super().pixels_per_radian(layout, size) * 4 / math.pi
 
 
 def cells(size: Size, order: str, columns: list[tuple[float, float]], padding: float) -> tuple[Cell, ...]:
-    """`order` names the faces row by row. Each column has a left edge and a width, in pixels like the padding."""
+    """Return the cells of a sheet with two rows of three faces, which `order` names row by row.
+
+    `columns` has each column's left edge and width, and `padding` is the margin above and below each face, in pixels.
+    """
     width, height = size
-    places = (divmod(order.index(face), 3) for face in FACES)
-    return tuple(
-        (columns[column][0] / width, row / 2 + padding / height, columns[column][1] / width, 0.5 - 2 * padding / height)
-        for row, column in places
-    )
+    cell_height = 1 / _ROWS - 2 * padding / height
+    found = []
+    for face in FACES:
+        row, column = divmod(order.index(face), _COLUMNS)
+        left, cell_width = columns[column]
+        found.append((left / width, row / _ROWS + padding / height, cell_width / width, cell_height))
+    return tuple(found)
 
 
 def padded(size: Size, order: str, padding: float) -> Sheet:
-    """Upright faces, each with a margin all round it."""
-    third, padding = size[0] / 3, max(0, min(padding, size[0] / 12, size[1] / 8))
-    columns = [(column * third + padding, third - 2 * padding) for column in range(3)]
+    """Return a sheet of upright faces, each with a margin all round it of at most a quarter of its cell."""
+    column_width = size[0] / _COLUMNS
+    row_height = size[1] / _ROWS
+    padding = max(0, min(padding, column_width / 4, row_height / 4))
+    columns = [(column * column_width + padding, column_width - 2 * padding) for column in range(_COLUMNS)]
     return Sheet(cells=cells(size, order, columns, padding))

@@ -1,1 +1,4 @@
-"""Measuring fisheye lenses from their pictures. Only a picture that may have circles gets here, and imports numpy."""
+"""Measures fisheye lenses from their pictures: their circles, their alignment and their brightness.
+
+These modules import numpy, so they are imported only for a picture that may have circles.
+"""

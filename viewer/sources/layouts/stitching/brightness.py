@@ -1,59 +1,121 @@
-"""Evening out two lenses' exposures, colours and dark rims."""
+"""Evens out two lenses' brightness, from the ratio of their light where both see the same things.
+
+The ratio is explained in three steps. What changes sign across the seam is the lenses' vignetting. What varies round
+the seam is flare. What is left is a difference of exposure and white balance.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
 from viewer.sources.layouts.rig import HARMONICS, Rig
-from viewer.sources.layouts.stitching.overlap import around, band
+from viewer.sources.layouts.stitching.overlap import sample_band, seam_angles
 from viewer.sources.layouts.stitching.sampler import Array, Sampler, median
 from viewer.sources.pixels.linear import from_srgb
 
-_MOST_GAIN, _STRETCHES = 4.0, 36
-_RIMS = np.mgrid[0:1.01:0.025, 0:2.01:0.05].reshape(2, -1).T
+# The band that is compared.
+_OUTERMOST_RADIUS = 0.97  # as a share of a circle's
+_WIDEST_REACH = 8.0  # degrees on each side of the seam
+_ROWS = 9
+_COLUMNS = 360
+_CLIPPED = 248  # of 255; a channel this bright may have been cut off
+_TOO_DARK = 20  # of 255; a ratio of darker colours is mostly noise
+_LEAST_SEEN = 0.1  # if both lenses see less of the band than this, their rims are compared instead
+_FEWEST_IN_ROW = 20  # usable places
+
+_MOST_GAIN = 4.0
+
+# Every vignetting that is tried, as pairs of factors for the 4th and the 32nd power of the radius.
+_VIGNETTINGS = np.mgrid[0:1.01:0.025, 0:2.01:0.05].reshape(2, -1).T
+_VIGNETTING_PENALTY = 2e-4  # of two that fit about as well, the milder wins
+
+# Flare is fitted to the median log ratios of some stretches of the seam.
+_STRETCHES = 36
+_LEAST_USABLE_IN_STRETCH = 0.3
+_HALF_WEIGHT_SCATTER = 0.05  # a stretch whose log ratios scatter this much counts half
+_MOST_FLARE = 0.4  # a larger log ratio is more likely a near thing that only one lens sees
+_FLARE_DAMPING = 0.3  # pulls the series towards none, where few stretches are usable
 
 
-def evened(plane: Sampler, rig: Rig) -> Rig:
-    """Only ever by brightening, since a clipped white that was darkened would be grey."""
-    reach = min(max(0.97 * rig.degrees / 2 - 90, 0.0), 8.0)
-    offsets = np.linspace(-reach, reach, 9)
-    front, back, seen = band(plane, rig, offsets, 360)
-    both = np.concatenate([front, back], 2)
-    usable = (both.max(2) < 248) & (both.mean(2) > 20) & (seen | (seen.mean() < 0.1))
-    usable &= usable[::-1]  # so that a row and its opposite are of the same things
-    if usable.sum(1).max() < 20:
+def evened(picture: Sampler, rig: Rig) -> Rig:
+    """Return the rig with the gains, vignetting and flare that make its lenses match, or as it is if too little shows.
+
+    A lens is only ever brightened, since a clipped white that was darkened would be grey.
+    """
+    reach = min(max(_OUTERMOST_RADIUS * rig.degrees / 2 - 90, 0.0), _WIDEST_REACH)
+    offsets = np.linspace(-reach, reach, _ROWS)
+    front, back, seen = sample_band(picture, rig, offsets, _COLUMNS)
+    usable = _usable(front, back, seen)
+    good_rows = usable.sum(axis=1) >= _FEWEST_IN_ROW
+    if not good_rows.any():
         return rig
-    rows = usable.sum(1) >= 20
-    everywhere = np.log(_linear(front) / _linear(back))
-    if not reach:  # the two rims show different things, which can tell no more than the exposure
-        everywhere[:] = median(everywhere[usable].ravel())
-    ratios = np.array([median(row[mask]) for row, mask in zip(everywhere[rows], usable[rows], strict=True)])
 
-    # A difference of exposure is the same on both sides of the seam, and that of the rims changes sign.
-    radii = (90 + offsets[rows]) / (rig.degrees / 2)
-    lifts = np.log1p(_RIMS @ [radii**4, radii**32])
-    uneven = ratios.mean(1) - ratios.mean() + lifts - lifts[:, ::-1]
-    rim = _RIMS[((uneven**2).mean(1) + 2e-4 * lifts.mean(1)).argmin()]
-    level, *flare = _series(everywhere[rows] - ratios[:, None], usable[rows])
-    ratio = np.clip(np.exp(ratios.mean(0) + level), 1 / _MOST_GAIN, _MOST_GAIN)
-    gains: Array = tuple(tuple(np.maximum(each, 1).tolist()) for each in (1 / ratio, ratio))
-    return replace(rig, gains=gains, rim=tuple(rim.tolist()), flare=tuple(tuple(each.tolist()) for each in flare))
+    log_ratios = np.log(_linear(front) / _linear(back))  # by row, column and channel
+    if reach == 0:  # the two rims show different things, which can tell no more than the exposure
+        log_ratios[:] = median(log_ratios[usable].ravel())
+    log_ratios = log_ratios[good_rows]
+    usable = usable[good_rows]
+    row_ratios = np.array([median(row[mask]) for row, mask in zip(log_ratios, usable, strict=True)])
+
+    vignetting = _fit_vignetting(row_ratios, front_radii=(90 + offsets[good_rows]) / (rig.degrees / 2))
+    constant, *flare = _fit_flare(log_ratios - row_ratios[:, None], usable)
+    front_over_back = np.clip(np.exp(row_ratios.mean(axis=0) + constant), 1 / _MOST_GAIN, _MOST_GAIN)
+    front_gain = np.maximum(1 / front_over_back, 1)
+    back_gain = np.maximum(front_over_back, 1)
+    return replace(
+        rig,
+        gains=(tuple(front_gain.tolist()), tuple(back_gain.tolist())),
+        rim=tuple(vignetting.tolist()),
+        flare=tuple(tuple(term.tolist()) for term in flare),
+    )
 
 
-def _series(ratios: Array, usable: Array) -> Array:
-    """What varies round the seam, as the sun's flare does. Plain stretches count most, since a step shows there."""
-    angle = around(_STRETCHES)
-    terms = np.array([angle * 0 + 1, *(wave(n * angle) for n in range(1, HARMONICS + 1) for wave in (np.cos, np.sin))])
-    values, weights = np.zeros((_STRETCHES, 3)), np.zeros(_STRETCHES)
-    for index, (part, mask) in enumerate(
-        zip(np.split(ratios, _STRETCHES, 1), np.split(usable, _STRETCHES, 1), strict=True)
-    ):
-        if mask.mean() > 0.3:
-            values[index] = median(part[mask])
-            weights[index] = 1 / (1 + (abs(part[mask] - values[index]).mean() / 0.05) ** 2)
+def _usable(front: Array, back: Array, seen: Array) -> Array:
+    """Return a mask of the places in the band whose ratio can be trusted."""
+    channels = np.concatenate([front, back], axis=2)
+    usable = (channels.max(axis=2) < _CLIPPED) & (channels.mean(axis=2) > _TOO_DARK)
+    if seen.mean() >= _LEAST_SEEN:
+        usable &= seen
+    return usable & usable[::-1]  # so that a row and its opposite across the seam are of the same things
+
+
+def _fit_vignetting(row_ratios: Array, front_radii: Array) -> Array:
+    """Return the vignetting that leaves the rows' log ratios most alike.
+
+    The rows lie evenly about the seam, so the back lens sees them at the same radii in reverse order.
+    """
+    front_lifts = np.log1p(_VIGNETTINGS @ [front_radii**4, front_radii**32])  # by vignetting and row
+    back_lifts = front_lifts[:, ::-1]
+    unevenness = row_ratios.mean(axis=1) - row_ratios.mean() + front_lifts - back_lifts
+    costs = (unevenness**2).mean(axis=1) + _VIGNETTING_PENALTY * front_lifts.mean(axis=1)
+    return _VIGNETTINGS[costs.argmin()]
+
+
+def _fit_flare(log_ratios: Array, usable: Array) -> Array:
+    """Return the Fourier series of the log ratios round the seam: RGB factors of 1, cos a, sin a, cos 2a and so on.
+
+    Plain stretches count most, since that is where a step in brightness shows.
+    """
+    values = np.zeros((_STRETCHES, 3))
+    weights = np.zeros(_STRETCHES)
+    stretches = zip(np.split(log_ratios, _STRETCHES, axis=1), np.split(usable, _STRETCHES, axis=1), strict=True)
+    for index, (stretch, mask) in enumerate(stretches):
+        if mask.mean() > _LEAST_USABLE_IN_STRETCH:
+            values[index] = median(stretch[mask])
+            scatter = abs(stretch[mask] - values[index]).mean()
+            weights[index] = 1 / (1 + (scatter / _HALF_WEIGHT_SCATTER) ** 2)
+
+    angle = seam_angles(_STRETCHES)
+    waves = [np.ones_like(angle)]
+    for harmonic in range(1, HARMONICS + 1):
+        waves += [np.cos(harmonic * angle), np.sin(harmonic * angle)]
+    terms = np.array(waves)
+    # Weighted least squares, by the normal equations.
     weighted = terms * weights
-    return np.linalg.solve(weighted @ terms.T + 0.3 * np.eye(len(terms)), weighted @ np.clip(values, -0.4, 0.4))
+    normal = weighted @ terms.T + _FLARE_DAMPING * np.eye(len(terms))
+    return np.linalg.solve(normal, weighted @ np.clip(values, -_MOST_FLARE, _MOST_FLARE))
 
 
 def _linear(colours: Array) -> Array:
+    """Return linear light from sRGB values of 0 to 255. It is never 0, so it can be divided by."""
     return from_srgb(np.maximum(colours, 1) / 255)
