@@ -1,8 +1,8 @@
 #version 330 core
-// A video frame as a photo's finest level.
+// Turns a video frame's planes into linear light, as the finest level of a mipmapped texture.
 #include "planes.glsl"
 
-uniform vec2 size;
+uniform vec2 size;  // of the upright frame, in pixels
 
 out vec4 colour;
 

@@ -1,25 +1,39 @@
-// (px, py) -> a place in the picture. LAYOUT names a file in layouts/, which supplies these:
-//   Spot place(vec2 p)
-//   vec2 footprint(Spot spot)              how many texels one image pixel spans, along each of the picture's axes
-//   float onPicture(Spot spot, vec2 span)  how much of a sample, `span` texels across, lies on the picture
-// Where a direction may be at two places in the picture, or a filter must be kept from straying, the file defines PARTS.
-// A pixel is then the weighted sum of its parts, each a struct Part of the file's own making:
-//   int parts(Spot centre, out Part first, out Part second)  how many have any weight; the heavier is first
-//   vec3 weight(Part part, Spot centre)
-//   Spot within(Part part, Spot spot, float reach)           where a filter that reaches so many texels is to read
+// (px, py) -> a place in the picture. LAYOUT names a file in layouts/, which supplies three functions:
+//
+//   Place locate(vec2 p)
+//       The place in the picture that shows the point (px, py) of the sphere.
+//   vec2 footprint(Place place)
+//       How many texels one image pixel spans there, along each of the picture's axes.
+//   float onPicture(Place place, vec2 span)
+//       How much of a sample that is `span` texels across lies on the picture, from 0 to 1.
+//
+// In some layouts a direction may be at two places, as where two lenses overlap, or a filter must be kept from straying
+// into an unrelated face. Such a file defines PARTS, and a pixel is then the weighted sum of one or two parts. The file
+// supplies a `struct Part` of its own making, and three more functions:
+//
+//   int parts(Place centre, out Part first, out Part second)
+//       The parts of the pixel at `centre`, the heavier first, and how many of them have any weight.
+//   vec3 partWeight(Part part, Place centre)
+//       What a part's light is multiplied by.
+//   Place placeInPart(Part part, Place place, float reach)
+//       Where in the picture to read a place for that part, with a filter that reaches so many texels from its centre.
+//
+// The file may declare uniforms and samplers, which its Mapping in Python gives values, and inputs from vertex code of
+// its own (see panorama.vert).
 
 uniform vec2 size;   // of the picture, or of one face, in texels
 uniform bool wraps;  // whether its left edge joins its right
 
-struct Spot {
+struct Place {
     vec2 uv;  // 0 to 1 from the top left
     int face;
     vec3 direction;  // for the layouts that need it
 };
 
-// For a picture whose uv jumps by `turn` at the seam, which is no distance.
+// The footprint, from the uv's derivatives. `turn` is how far u jumps at the seam, which is no distance in the scene.
 vec2 spanOf(vec2 uv, float turn) {
-    vec2 dx = dFdx(uv), dy = dFdy(uv);
+    vec2 dx = dFdx(uv);
+    vec2 dy = dFdy(uv);
     dx.x -= turn * round(dx.x / turn);
     dy.x -= turn * round(dy.x / turn);
     return sqrt(dx * dx + dy * dy) * size / spacing;
@@ -29,21 +43,22 @@ vec2 spanOf(vec2 uv, float turn) {
 
 #ifndef PARTS
 
+// For every other layout, a pixel is one part with all the weight.
 struct Part {
     float share;
 };
 
-int parts(Spot centre, out Part first, out Part second) {
+int parts(Place centre, out Part first, out Part second) {
     first = second = Part(1.0);
     return 1;
 }
 
-vec3 weight(Part part, Spot centre) {
+vec3 partWeight(Part part, Place centre) {
     return vec3(part.share);
 }
 
-Spot within(Part part, Spot spot, float reach) {
-    return spot;
+Place placeInPart(Part part, Place place, float reach) {
+    return place;
 }
 
 #endif

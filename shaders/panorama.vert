@@ -1,28 +1,30 @@
 #version 330 core
+// Covers the viewport, and works out once for the whole frame what would otherwise be worked out for every fragment.
 #include "cover.glsl"
 #include "trigonometry.glsl"
 
-uniform float theta;  // pitch, in radians from -pi to pi
+// A layout may have vertex code of its own. LAYOUT_VERTEX then names a file in layout_vertex/, which supplies
+// `void layoutVertex()` and declares its own uniforms and outputs. The layout's fragment code declares the inputs.
+#ifdef LAYOUT_VERTEX
+#include LAYOUT_VERTEX
+#endif
+
+// In radians, from -pi to pi.
+uniform float theta;  // the pitch
 uniform float roll;
 uniform float twist;
 
-flat out vec2 pitchTurn;  // (cos, sin), worked out once instead of for every fragment
+// Their cosines and sines.
+flat out vec2 pitchTurn;
 flat out vec2 rollTurn;
 flat out vec2 twistTurn;
-
-// Two fisheye lenses' numbers only pass through. As a fragment's uniforms, they would double a software driver's time.
-uniform mat4 givenAxes;
-uniform mat3x4 givenLenses, givenLowFlare, givenHighFlare;
-flat out mat4 rigAxes;
-flat out mat3x4 rigLenses, lowFlare, highFlare;
 
 void main() {
     pitchTurn = cosSin(theta / PI);
     rollTurn = cosSin(roll / PI);
     twistTurn = cosSin(twist / PI);
-    rigAxes = givenAxes;
-    rigLenses = givenLenses;
-    lowFlare = givenLowFlare;
-    highFlare = givenHighFlare;
+#ifdef LAYOUT_VERTEX
+    layoutVertex();
+#endif
     gl_Position = coveringVertex();
 }

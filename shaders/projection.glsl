@@ -11,9 +11,12 @@
 uniform float f;        // focal length, in pixels
 uniform vec2 corner;    // where the framebuffer's origin is on the image plane
 uniform float spacing;  // image pixels from one fragment to the next
-flat in vec2 rollTurn;
-flat in vec2 twistTurn;  // a pose's share of the roll, where turning the image plane won't do for it
 
+// A turn is an angle's cosine and sine.
+flat in vec2 rollTurn;   // turns the image plane
+flat in vec2 twistTurn;  // turns the ray: a pose's share of the roll, in projections that aren't the same all round
+
+// This fragment's place on the image plane, in pixels from the view's centre.
 vec2 imagePoint() {
     return corner + gl_FragCoord.xy * spacing;
 }
@@ -22,6 +25,7 @@ vec2 turned(vec2 point, vec2 turn) {
     return vec2(point.x * turn.x - point.y * turn.y, point.x * turn.y + point.y * turn.x);
 }
 
+// The ray through a point of the image plane. Its length doesn't matter.
 vec3 ray(vec2 point) {
     vec2 q = turned(point, rollTurn);
 #if PROJECTION == RECTILINEAR
@@ -31,7 +35,7 @@ vec3 ray(vec2 point) {
 #elif PROJECTION == PANNINI
     return vec3(turned(q, twistTurn), f - q.x * q.x / (4.0 * f));
 #elif PROJECTION == FISHEYE
-    float alpha = length(q) / f;
+    float alpha = length(q) / f;  // the angle from the axis
     vec2 turn = cosSin(alpha / PI);
     return vec3(q * (alpha < 1e-6 ? 1.0 : turn.y / alpha), f * turn.x);
 #else

@@ -1,10 +1,16 @@
 // A place in the picture -> its colour in linear light, from one texture, from tiles, or from a video's planes.
+// Each of the three supplies these functions:
+//   vec3 bilinear(Place place, int level)
+//   vec3 trilinear(Place place, float level)
+//   vec3 texel(int face, vec2 position)  one texel of the finest level, by its centre, perhaps just outside the picture
+// A `span` is a pixel's footprint: how many of the finest texels it spans, along each of the picture's axes.
 
 uniform int top;             // the coarsest level
 uniform int grid;            // the most samples along a pixel's side
 uniform float oversampling;  // the fewest texels across a pixel, at rest, before a coarser level will do
 
-// Levels follow a footprint's short side. Its long side, which mipmapping usually follows, would erase the poles.
+// The mip level for the full grid of samples. It follows the footprint's short side, since the long side, which
+// mipmapping usually follows, would blur the poles away.
 int restingLevel(vec2 span) {
     return int(clamp(log2(max(min(span.x, span.y) / oversampling, 1.0)), 0.0, float(top)));
 }
@@ -20,7 +26,8 @@ float movingLevel(vec2 span) {
 
 #else
 
-// One sample has to stand for the whole footprint, so it needs a coarser level.
+// The mip level for one sample, which has to stand for the whole footprint and so needs a coarser level than a grid.
+// It follows the long side, up to twice the short one, and leans a little to the sharper level.
 float movingLevel(vec2 span) {
     float width = min(max(span.x, span.y), 2.0 * min(span.x, span.y)) * spacing;
     return clamp(log2(max(width, 1.0)) - 0.15, 0.0, float(top));
@@ -30,7 +37,9 @@ float movingLevel(vec2 span) {
 
 // The level that a grid of samples reads. wanted.frag asks the same function, so the two can't disagree.
 int gridLevel(vec2 span, float fragmentsPerPixel) {
-    return grid < 4 ? int(movingLevel(span * fragmentsPerPixel) + (grid == 1 ? 0.5 : 0.15)) : restingLevel(span);
+    // One sample takes the nearest level. A small grid averages a little itself, so it takes the finer one.
+    float rounding = grid == 1 ? 0.5 : 0.15;
+    return grid < 4 ? int(movingLevel(span * fragmentsPerPixel) + rounding) : restingLevel(span);
 }
 
 #ifdef TILED
@@ -38,35 +47,34 @@ int gridLevel(vec2 span, float fragmentsPerPixel) {
 #elif defined(PLANES)
 #include "planes.glsl"
 
-// A playing video, which has only its finest level.
-vec3 trilinear(Spot spot, float level) {
-    return fromPlanes(spot.uv);
+// A video frame's planes have only the finest level.
+vec3 trilinear(Place place, float level) {
+    return fromPlanes(place.uv);
 }
 
-vec3 bilinear(Spot spot, int level) {
-    return fromPlanes(spot.uv);
+vec3 bilinear(Place place, int level) {
+    return fromPlanes(place.uv);
 }
 
-vec3 texel(int face, vec2 at) {
-    return fromPlanes(at / size);
+vec3 texel(int face, vec2 position) {
+    return fromPlanes(position / size);
 }
 
 #else
 
 uniform sampler2D photo;
 
-vec3 bilinear(Spot spot, int level) {
-    return textureLod(photo, spot.uv, float(level)).rgb;
+vec3 bilinear(Place place, int level) {
+    return textureLod(photo, place.uv, float(level)).rgb;
 }
 
-vec3 trilinear(Spot spot, float level) {
-    return textureLod(photo, spot.uv, level).rgb;
+vec3 trilinear(Place place, float level) {
+    return textureLod(photo, place.uv, level).rgb;
 }
 
-// `at` is a texel's centre at the finest level, perhaps just outside the picture.
-vec3 texel(int face, vec2 at) {
-    at.x = wraps ? mod(at.x, size.x) : at.x;
-    return texelFetch(photo, ivec2(clamp(at, vec2(0.5), size - 0.5)), 0).rgb;
+vec3 texel(int face, vec2 position) {
+    position.x = wraps ? mod(position.x, size.x) : position.x;
+    return texelFetch(photo, ivec2(clamp(position, vec2(0.5), size - 0.5)), 0).rgb;
 }
 
 #endif

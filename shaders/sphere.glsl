@@ -1,8 +1,9 @@
 // Ray -> sphere: eqs. 7-10 of Matthew Petroff's Pannellum Equirectangular Projection Reference.
 
 uniform float psi;  // yaw, in radians
-flat in vec2 pitchTurn;
+flat in vec2 pitchTurn;  // the cosine and sine of theta
 
+// (px, py): the longitude in half turns, and the latitude in quarter turns.
 vec2 sphere(vec3 ray) {
     float x = ray.x, y = ray.y, f = ray.z;
     float cosTheta = pitchTurn.x, sinTheta = pitchTurn.y;

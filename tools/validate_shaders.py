@@ -16,9 +16,13 @@ _PLACES = [
     [f"PROJECTION {name.upper()}" for name in PROJECTIONS],
     [f"LAYOUT layouts/{path.name}" for path in sorted(resource("shaders", "layouts").iterdir())],
 ]
+_LAYOUT_VERTICES = [
+    f"LAYOUT_VERTEX layout_vertex/{path.name}" for path in sorted(resource("shaders", "layout_vertex").iterdir())
+]
 _PLANES = [[f"TRANSFER_{transfer.name}" for transfer in Transfer], ["", "PAIRED"], ["", "WIDE"]]
 # For each shader, the sets of choices whose every combination is tried.
 _VARIANTS = {
+    "panorama.vert": [[["", *_LAYOUT_VERTICES]]],
     "wanted.frag": [[*_PLACES, ["", "ONE_LEVEL"]]],
     "develop.frag": [_PLANES],
     "halve.frag": [[["", "EVEN"]]],

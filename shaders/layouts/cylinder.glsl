@@ -1,5 +1,6 @@
+// A cylindrical panorama: longitude across, and the tangent of latitude up.
 #include "rectangle.glsl"
 
-Spot place(vec2 p) {
+Place locate(vec2 p) {
     return onMap(vec2(fromMiddle(p.x), heightOnCylinder(p.y)));
 }

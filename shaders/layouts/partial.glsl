@@ -1,6 +1,6 @@
-// Equirectangular, and a part of the sphere.
+// An equirectangular picture of a part of the sphere.
 #include "rectangle.glsl"
 
-Spot place(vec2 p) {
+Place locate(vec2 p) {
     return onMap(vec2(fromMiddle(p.x), p.y));
 }

@@ -1,40 +1,45 @@
-// A cube whose faces lie in one picture.
+// A cube whose six faces lie in one picture. With EQUIANGULAR its texels are at equal steps of angle, and with SPLIT
+// four of its faces are stored in two halves.
 #define PARTS
 #include "faces.glsl"
 
 uniform vec4 cells[6];  // each face's left, top, width and height, in uv
-uniform vec2 panels;    // how many stretches of unbroken scene the picture has, across and down
+// A panel is a stretch of the picture in which the scene is unbroken: one face, or a row of faces that join.
+uniform vec2 panels;  // how many there are, across and down
 
 #ifdef EQUIANGULAR
 
-// Equal steps in angle: atan(x) / 45°, by a least-squares polynomial that is exact at the face's edges.
-vec2 across(vec2 uv) {
-    vec2 x = uv * 2.0 - 1.0, s = x * x;
-    vec2 tail = -0.06668751 + s * (0.03336043 + s * -0.00832115);
-    vec2 bulge = 0.27323370 + s * (-0.15095025 + s * (0.10103461 + s * tail));
-    return 0.5 + 0.5 * x * (1.0 + (1.0 - s) * bulge);
+// From a place on a flat face to the place in its cell, both from 0 to 1. That is atan(x) / 45°, by a least-squares
+// polynomial that is exact at the face's edges.
+vec2 inCell(vec2 uv) {
+    vec2 x = uv * 2.0 - 1.0;
+    vec2 xx = x * x;
+    vec2 tail = -0.06668751 + xx * (0.03336043 + xx * -0.00832115);
+    vec2 bulge = 0.27323370 + xx * (-0.15095025 + xx * (0.10103461 + xx * tail));
+    return 0.5 + 0.5 * x * (1.0 + (1.0 - xx) * bulge);
 }
 
-vec2 footprint(Spot spot) {
-    vec2 x = spot.uv * 2.0 - 1.0;
-    return spanOnFace(spot) * cells[1].zw * size * (4.0 / PI) / (1.0 + x * x);
+// The flat face's footprint, times the slope of inCell.
+vec2 footprint(Place place) {
+    vec2 x = place.uv * 2.0 - 1.0;
+    return spanOnFace(place) * cells[RIGHT].zw * size * (4.0 / PI) / (1.0 + x * x);
 }
 
 #else
 
-vec2 across(vec2 uv) {
+vec2 inCell(vec2 uv) {
     return uv;
 }
 
-vec2 footprint(Spot spot) {
-    return spanOnFace(spot) * cells[1].zw * size;
+vec2 footprint(Place place) {
+    return spanOnFace(place) * cells[RIGHT].zw * size;
 }
 
 #endif
 
 struct Part {
     float share;
-    float shift;  // across the face
+    float shift;  // to the right, as a share of the face: 0 for a split face's left half, `repeated` for its right
 };
 
 #ifdef SPLIT
@@ -42,36 +47,46 @@ struct Part {
 // Each face at the end of a row is two halves, one from each lens, and the strip where they meet is there twice.
 uniform float repeated;  // that strip's width, as a share of the face
 
-int parts(Spot centre, out Part first, out Part second) {
-    bool split = centre.face != 0 && centre.face != 2;
-    float right = split ? smoothstep(-0.45 * repeated, 0.45 * repeated, across(centre.uv).x - 0.5) : 0.0;
-    first = Part(max(right, 1.0 - right), right > 0.5 ? repeated : 0.0);
+bool isSplit(int face) {
+    return face != FRONT && face != BACK;
+}
+
+// The halves are blended over the middle nine tenths of the strip.
+int parts(Place centre, out Part first, out Part second) {
+    float rightShare = 0.0;
+    if (isSplit(centre.face)) rightShare = smoothstep(-0.45 * repeated, 0.45 * repeated, inCell(centre.uv).x - 0.5);
+    first = Part(max(rightShare, 1.0 - rightShare), rightShare > 0.5 ? repeated : 0.0);
     second = Part(1.0 - first.share, repeated - first.shift);
     return second.share > 0.0 ? 2 : 1;
 }
 
 #else
 
-int parts(Spot centre, out Part first, out Part second) {
+int parts(Place centre, out Part first, out Part second) {
     first = second = Part(1.0, 0.0);
     return 1;
 }
 
 #endif
 
-vec3 weight(Part part, Spot centre) {
+vec3 partWeight(Part part, Place centre) {
     return vec3(part.share);
 }
 
-// Kept inside its panel, so that no filter mixes in the unrelated face that lies next to it.
-Spot within(Part part, Spot spot, float reach) {
-    vec4 cell = cells[spot.face];
-    vec2 at = across(spot.uv);
+// The place in the whole picture. It is kept inside its panel, so that no filter mixes in the unrelated face next to it.
+Place placeInPart(Part part, Place place, float reach) {
+    vec4 cell = cells[place.face];
+    vec2 uv = inCell(place.uv);
 #ifdef SPLIT
-    // A pixel at an edge has samples on the next face, which know for themselves which half they are in.
-    bool split = spot.face != 0 && spot.face != 2;
-    at.x += !split ? 0.0 : abs(at.x - 0.5) < 0.46 * repeated ? part.shift : step(0.5, at.x) * repeated;
+    // Only within the strip does the part choose the half. A pixel at a face's edge has samples on the next face, and
+    // each of those is read from the half that it lies in.
+    if (isSplit(place.face)) {
+        bool inStrip = abs(uv.x - 0.5) < 0.46 * repeated;
+        uv.x += inStrip ? part.shift : step(0.5, uv.x) * repeated;
+    }
 #endif
-    vec2 panel = floor((cell.xy + 0.5 * cell.zw) * panels), margin = min(reach / size, 0.5 / panels);
-    return Spot(clamp(cell.xy + at * cell.zw, panel / panels + margin, (panel + 1.0) / panels - margin), 0, vec3(0.0));
+    vec2 panel = floor((cell.xy + 0.5 * cell.zw) * panels);
+    vec2 margin = min(reach / size, 0.5 / panels);
+    vec2 inPicture = clamp(cell.xy + uv * cell.zw, panel / panels + margin, (panel + 1.0) / panels - margin);
+    return Place(inPicture, 0, vec3(0.0));
 }

@@ -108,3 +108,30 @@ def test_a_video_whose_mip_levels_do_not_fit_plays_and_pauses_without_them(video
         assert paused.advance(math.inf, wait=True) and paused.done
         assert truth.error(read(target), 170, 20) <= 5
     assert memory.refusals == 1 and memory.alive() == before
+
+
+def test_a_video_with_room_for_only_one_set_of_mip_levels_does_not_flicker_and_the_next_tries_again(tmp_path, memory):
+    checks = np.dstack([np.indices((256, 512)).sum(0) % 2 * 255] * 3).astype(np.uint8)
+    video, graphics = load(clips.write(tmp_path / "a.mp4", [checks])), memory.graphics
+    graphics.software = False
+    renderer, target = Renderer(graphics), graphics.new_buffer(SIZE)
+    spec = draw_spec(video, View(0, 0, 0, 300, "stereographic"), SIZE)
+
+    def drawn(source):
+        assert refill(source, video.picture)
+        source.step()
+        renderer.draw(source, spec, Quality(1), target, Box(0, 0, *SIZE))
+        return read(target)
+
+    before = memory.alive()
+    first, second = (new_source(graphics, video.picture) for _ in range(2))  # a video's frames take turns in two
+    smooth = drawn(first)
+    memory.refuses = lambda size: size == video.picture.size
+    rough = drawn(second)
+    assert smooth.std() < rough.std() and all((drawn(source) == rough).all() for source in (first, second, first))
+    first.release()
+    second.release()
+    assert memory.refusals == 1 and memory.alive() == before
+
+    memory.refuses = lambda size: False
+    assert (drawn(new_source(graphics, video.picture)) == smooth).all()

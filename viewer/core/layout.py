@@ -1,4 +1,4 @@
-"""How a picture lies on the sphere."""
+"""Layouts: the ways in which a picture can lie on the sphere, and what each gives the shader."""
 
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
@@ -6,30 +6,61 @@ from typing import Any, NamedTuple
 from viewer.core.pose import Pose
 from viewer.core.projections import Size
 
+MOST_LAYOUT_TEXTURES = 4
+
+
+class LayoutTexture(NamedTuple):
+    """A small table of numbers that a layout's GLSL reads through a `sampler2D`, interpolated between its entries."""
+
+    size: Size
+    channels: int  # 1 to 4
+    data: bytes  # 32-bit floats in this machine's byte order, row by row from v = 0
+    wraps: bool = False  # whether u goes round, as an angle does; if not it is clamped, as v always is
+
 
 class Mapping(ABC):
-    """The way from a direction to a place in the picture. Each is defined in sources/layouts/, and has a GLSL file."""
+    """The way from a direction to a place in the picture: a GLSL file, and all that the file needs to be given.
+
+    Each kind is defined in sources/layouts/. A mapping never changes, and equal mappings must draw the same picture,
+    since that is how the window knows when to draw again.
+    """
 
     name: str  # as --layout spells it
-    label: str
-    flat = False  # an ordinary photo, which is looked at rather than stood in
-    pose = Pose()  # of a camera that is known not to face ahead
+    label: str  # as menus show it
+    flat = False  # whether it is an ordinary photo, which is looked at rather than stood in
+    pose = Pose()  # for a kind of camera that is known not to face ahead
 
     @property
     def field(self) -> float | None:
-        """A fisheye lens's, in degrees."""
+        """The field of view of a fisheye lens in degrees, or None if the mapping has no lens."""
         return None
+
+    def at(self, time: float) -> "Mapping":
+        """Return the mapping for a video's frame at this time. Override it if uniforms or textures follow the frame."""
+        return self
 
     @abstractmethod
     def shader(self, layout: "Layout") -> str:
-        """The name of a file in shaders/layouts/."""
+        """Return the name of the mapping's file in shaders/layouts/, without its suffix."""
+
+    def vertex_shader(self, layout: "Layout") -> str | None:
+        """Return the name of a file in shaders/layout_vertex/, if the mapping has work to do once for a whole frame."""
+        return None
 
     @abstractmethod
-    def uniforms(self, layout: "Layout") -> dict[str, Any]: ...
+    def uniforms(self, layout: "Layout") -> dict[str, Any]:
+        """Return the values of the uniforms that the mapping's GLSL files declare, by name."""
+
+    def textures(self, layout: "Layout") -> dict[str, LayoutTexture]:
+        """Return up to MOST_LAYOUT_TEXTURES textures, by the names of the samplers that the GLSL files declare.
+
+        It is called for every draw, so it should hand back data that is already made.
+        """
+        return {}
 
     @abstractmethod
     def pixels_per_radian(self, layout: "Layout", size: Size) -> float:
-        """How finely a picture (or a cube's face) of this size resolves the scene, at its middle."""
+        """Return how finely a picture (or a cube's face) of this size resolves the scene, at its middle."""
 
 
 class Eyes(NamedTuple):
@@ -37,18 +68,18 @@ class Eyes(NamedTuple):
 
     name: str
     label: str
-    grid: Size
+    grid: Size  # how many pictures lie across and down
 
 
 class Layout(NamedTuple):
-    """A mapping and what it covers, in degrees. `top` and `bottom` are latitudes on the centre line."""
+    """A mapping, and the part of the sphere that its picture covers. Angles are in degrees."""
 
     mapping: Mapping
-    haov: float = 360.0
-    top: float = 90.0
+    haov: float = 360.0  # the horizontal angle of view
+    top: float = 90.0  # the latitude of the picture's top edge, on its centre line
     bottom: float = -90.0
     yaw: float = 0.0  # of the picture's middle
-    eyes: Eyes | None = None
+    eyes: Eyes | None = None  # if the picture is one eye of a stereo file
 
     @property
     def name(self) -> str:
@@ -64,18 +95,22 @@ class Layout(NamedTuple):
 
     @property
     def vaov(self) -> float:
+        """The vertical angle of view."""
         return self.top - self.bottom
 
     @property
     def voffset(self) -> float:
+        """The latitude halfway between the top and the bottom."""
         return (self.top + self.bottom) / 2
 
     @property
     def wraps(self) -> bool:
+        """Whether the picture goes all the way round, so that its left edge joins its right."""
         return self.haov >= 360
 
     @property
     def whole(self) -> bool:
+        """Whether the picture covers the whole sphere."""
         return self.wraps and self.top >= 90 and self.bottom <= -90
 
     def pixels_per_radian(self, size: Size) -> float:

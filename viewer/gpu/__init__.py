@@ -1,1 +1,1 @@
-"""Programs, textures and drawing. Handed a context; used from one thread."""
+"""Everything that uses OpenGL: shader programs, textures and drawing. It is used on one thread at a time."""

@@ -1,4 +1,4 @@
-"""A finished picture of any size, read back from the GPU block by block."""
+"""Draws a finished picture of any size, and reads it back from the GPU block by block."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,22 +13,28 @@ from viewer.gpu.refinement import Refinement, split
 from viewer.gpu.renderer import Renderer
 from viewer.gpu.sources import Source
 
-_BLOCK = 512
+_BLOCK_SIDE = 512  # pixels; small enough that reading one back doesn't hold up the window
+_AT_ONCE = -math.inf  # a deadline that has always passed, so that a refinement takes one step and returns
 
 
 def capture(renderer: Renderer, source: Source, spec: DrawSpec, image: Image.Image) -> Iterator[float]:
-    """Fill `image`, yielding the share that is done after every short step."""
+    """Fill an RGB image with the view at the best quality. Yields the share that is done, after every short step."""
 
     def paste(block: Box, data: bytes) -> None:
-        image.paste(Image.frombytes("RGB", block[2:], data, "raw", "RGBX", 0, -1), block[:2])
+        bottom_first = -1
+        rows = Image.frombytes("RGB", (block.width, block.height), data, "raw", "RGBX", 0, bottom_first)
+        image.paste(rows, (block.x, block.y))
 
-    return _blocks(renderer, source, spec, Box(0, 0, *spec.size), BEST, paste)
+    return _draw_blocks(renderer, source, spec, Box(0, 0, *spec.size), BEST, paste)
 
 
 def capture_array(
     renderer: Renderer, source: Source, spec: DrawSpec, box: Box, array: Any, quality: Quality = BEST
 ) -> Iterator[float]:
-    """The same for a box, counted from the top left, and an RGB array of bytes or, for linear light, float32."""
+    """Fill a numpy array with a box of the view, counted from the top left. Yields the share that is done.
+
+    The array is RGB: of bytes, or of float32 if the spec asks for linear light.
+    """
     import numpy as np
 
     def paste(block: Box, data: bytes) -> None:
@@ -36,26 +42,31 @@ def capture_array(
         for channel in range(3):  # several times quicker than copying three values at a time
             array[block.y : block.y + block.height, block.x : block.x + block.width, channel] = rows[..., channel]
 
-    return _blocks(renderer, source, spec, box, quality, paste)
+    return _draw_blocks(renderer, source, spec, box, quality, paste)
 
 
-def _blocks(
+def _draw_blocks(
     renderer: Renderer, source: Source, spec: DrawSpec, box: Box, quality: Quality, paste: Callable[[Box, bytes], None]
 ) -> Iterator[float]:
-    """`paste` is given each block's place within the box, and its RGBA rows, bottom first."""
-    graphics, kind = renderer.graphics, "f4" if spec.linear else "f1"
-    side = min(_BLOCK, graphics.texture_limit)
-    # Counted from the bottom, as GL does, so that the 2×2 groups that give derivatives don't depend on the blocks.
+    """Draw a box of the view block by block, and give `paste` each block's place in the box and its RGBA rows.
+
+    The box and the places are counted from the top left. The rows come bottom first, as GL reads them.
+    """
+    graphics = renderer.graphics
+    dtype = "f4" if spec.linear else "f1"
+    side = min(_BLOCK_SIDE, graphics.texture_limit)
+    # Blocks are counted from the bottom, as GL counts, so that the 2×2 groups of fragments that give derivatives are
+    # the same as in the window.
     top = spec.size[1] - box.y
     blocks = split(box._replace(y=top - box.height), side)
-    target = graphics.new_buffer((side, side), dtype=kind)
+    target = graphics.new_buffer((side, side), dtype=dtype)
     try:
         for index, block in enumerate(blocks):
-            still = Refinement(renderer, source, spec, target, block, quality)
-            while not still.done:
-                still.advance(-math.inf, wait=True)
+            refinement = Refinement(renderer, source, spec, target, block, quality)
+            while not refinement.done:
+                refinement.advance(_AT_ONCE, wait=True)
                 yield index / len(blocks)
-            data = target.read((0, 0, block.width, block.height), components=4, dtype=kind)
+            data = target.read((0, 0, block.width, block.height), components=4, dtype=dtype)
             paste(block._replace(x=block.x - box.x, y=top - block.y - block.height), data)
     finally:
         graphics.release_buffer(target)

@@ -1,8 +1,7 @@
-"""Flat pictures over the panorama: the panels' sprites, and whole frames."""
+"""Draws flat pictures over the panorama: the panels' sprites, and views that were drawn into a frame buffer."""
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 import moderngl
 
@@ -11,59 +10,87 @@ from viewer.core.projections import Size
 from viewer.core.sprite import Bitmap, Sprite
 from viewer.gpu.graphics import Graphics, shader_source
 
+_OFFSET_BYTES = 8  # two 32-bit floats
+_ONE_COPY = bytes(_OFFSET_BYTES)  # at no offset
+
 
 class Overlay:
+    """Draws textured rectangles. It keeps a sprite's texture for as long as each frame shows that sprite."""
+
     def __init__(self, graphics: Graphics) -> None:
         self._graphics = graphics
         self._textures: dict[Bitmap, moderngl.Texture] = {}
-        self._offsets = graphics.context.buffer(reserve=8, dynamic=True)
+        self._offsets = graphics.context.buffer(reserve=_OFFSET_BYTES, dynamic=True)
+        self._rectangle: moderngl.VertexArray | None = None  # compiled on first use
 
     def draw_sprites(self, sprites: Sequence[Sprite], target: moderngl.Framebuffer, window: Size) -> None:
+        """Draw all of a frame's sprites, in order. Raises OutOfVideoMemory at the first one that doesn't fit."""
         target.viewport = 0, 0, *window
         target.use()
-        for bitmap in self._textures.keys() - {sprite.bitmap for sprite in sprites}:
+        no_longer_shown = self._textures.keys() - {sprite.bitmap for sprite in sprites}
+        for bitmap in no_longer_shown:
             self._textures.pop(bitmap).release()
-        for bitmap, x, y, opacity, turn, copies in sprites:
+        for sprite in sprites:
+            bitmap = sprite.bitmap
             if bitmap not in self._textures:
                 self._textures[bitmap] = self._graphics.new_texture(bitmap.size, 4, bitmap.data)
-            uniforms = {"window": window, "box": (x, y, *bitmap.size), "part": (0, 0, 1, 1), "turn": math.radians(turn)}
-            self._draw(self._textures[bitmap], uniforms | {"opacity": opacity}, copies, blend=True)
+            uniforms = {
+                "window": window,
+                "box": (sprite.x, sprite.y, *bitmap.size),
+                "uvCorners": (0, 0, 1, 1),
+                "turn": math.radians(sprite.turn),
+                "opacity": sprite.opacity,
+            }
+            self._draw(self._textures[bitmap], uniforms, sprite.copies or _ONE_COPY, blend=True)
 
     def draw_frame(
         self, frame: moderngl.Framebuffer, target: moderngl.Framebuffer, box: Box, opacity: float = 1, scale: float = 1
     ) -> None:
-        """Cover a box with a frame, or with the corner of it that was drawn at `scale`."""
-        texture, size = frame.color_attachments[0], (box.width, box.height)
+        """Cover a box of the target with a frame, or with the corner of the frame that was drawn at `scale`."""
+        texture = frame.color_attachments[0]
         assert isinstance(texture, moderngl.Texture)
-        texture.filter = (moderngl.NEAREST if scale == 1 and frame.size == size else moderngl.LINEAR,) * 2
+        size = box.width, box.height
+        pixel_for_pixel = scale == 1 and frame.size == size
+        method = moderngl.NEAREST if pixel_for_pixel else moderngl.LINEAR
+        texture.filter = method, method
         target.viewport = box
         target.use()
-        uniforms = {"window": size, "box": (0, 0, *size), "part": (0, scale, scale, 0), "turn": 0, "opacity": opacity}
-        self._draw(texture, uniforms, b"", blend=opacity < 1)
+        uniforms = {
+            "window": size,
+            "box": (0, 0, *size),
+            "uvCorners": (0, scale, scale, 0),  # a frame buffer's rows are bottom first
+            "turn": 0,
+            "opacity": opacity,
+        }
+        self._draw(texture, uniforms, _ONE_COPY, blend=opacity < 1)
 
     def warm_up(self, target: moderngl.Framebuffer) -> bool:
-        """Draw a pixel, if nothing has been drawn yet. A driver's first program takes it longest."""
-        if "_quad" in vars(self):
+        """Draw one pixel if nothing has been drawn yet, and return whether it did.
+
+        A driver takes longest over its first program, so this is worth doing while the first picture is decoded.
+        """
+        if self._rectangle is not None:
             return False
         frame = self._graphics.new_buffer((2, 2))
-        self.draw_frame(frame, target, Box(0, 0, 1, 1), scale=0.5)
-        self._graphics.release_buffer(frame)
+        try:
+            self.draw_frame(frame, target, Box(0, 0, 1, 1), scale=0.5)
+        finally:
+            self._graphics.release_buffer(frame)
         return True
 
-    def _draw(self, texture: moderngl.Texture, uniforms: Mapping[str, object], copies: bytes, blend: bool) -> None:
-        context, copies = self._graphics.context, copies or bytes(8)
+    def _draw(self, texture: moderngl.Texture, uniforms: Mapping[str, object], offsets: bytes, blend: bool) -> None:
+        """Draw a copy of a texture at each of the offsets."""
+        context = self._graphics.context
+        if self._rectangle is None:
+            program = context.program(shader_source("sprite.vert"), shader_source("sprite.frag"))
+            self._rectangle = context.vertex_array(program, [(self._offsets, "2f/i", "offset")])
         if blend:
             context.enable(moderngl.BLEND)
-            context.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+            context.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA  # for premultiplied colours
         texture.use(0)
         for name, value in uniforms.items():
-            self._quad.program[name] = value
-        self._offsets.orphan(len(copies))
-        self._offsets.write(copies)
-        self._quad.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=len(copies) // 8)
+            self._rectangle.program[name] = value
+        self._offsets.orphan(len(offsets))
+        self._offsets.write(offsets)
+        self._rectangle.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=len(offsets) // _OFFSET_BYTES)
         context.disable(moderngl.BLEND)
-
-    @cached_property
-    def _quad(self) -> moderngl.VertexArray:
-        program = self._graphics.context.program(shader_source("sprite.vert"), shader_source("sprite.frag"))
-        return self._graphics.context.vertex_array(program, [(self._offsets, "2f/i", "offset")])
