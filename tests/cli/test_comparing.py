@@ -38,3 +38,18 @@ def test_the_input_that_fails_is_named(photo, tmp_path, capsys):
         assert compare(*pair, tmp_path / "out.png") == 1
         assert capsys.readouterr().err == f"equiview: {tmp_path / 'gone.jpg'}: no such file\n"
     assert not (tmp_path / "out.png").exists()
+
+
+@pytest.mark.parametrize("flags, centre", [([], (0, 128, 128)), (["--yaw=0"], (0, 0, 0))])
+def test_a_narrow_picture_is_turned_into_view_unless_a_yaw_is_given(photo, tmp_path, flags, centre):
+    behind = truth.xmp(
+        FullPanoWidthPixels=512,
+        FullPanoHeightPixels=256,
+        CroppedAreaImageWidthPixels=64,
+        CroppedAreaImageHeightPixels=32,
+        CroppedAreaLeftPixels=440,
+        CroppedAreaTopPixels=112,
+    )
+    narrow = truth.save(Image.new("RGB", (64, 32), "teal"), tmp_path / "narrow.jpg", xmp=behind)
+    assert compare(photo, narrow, tmp_path / "out.png", *flags) == 0
+    assert Image.open(tmp_path / "out.png").getpixel((120, 30)) == pytest.approx(centre, abs=3)

@@ -20,6 +20,7 @@ pytestmark = [
 
 
 def frame(panorama, view, quality):
+    """Return the pixels of one frame in motion, before it is enlarged to the window."""
     renderer, spec, box = exporter().renderer, draw_spec(panorama, view, SIZE), Box(0, 0, *SIZE)
     graphics, size = renderer.graphics, [round(side * quality.scale) for side in SIZE]
     with graphics.context as context:

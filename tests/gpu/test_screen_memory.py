@@ -21,6 +21,7 @@ from viewer.gpu.surface import Phase
 SIZE = (160, 90)
 BOX = Box(0, 0, *SIZE)
 GREY = Pixels((32, 16), memoryview(b"\x80" * 32 * 16 * 3))
+WHITE = Sprite(Bitmap((50, 50), b"\xff" * 50 * 50 * 4), 0, 0)
 
 
 class Window:
@@ -105,8 +106,7 @@ def test_with_no_memory_at_all_frames_come_without_fades_or_panels_and_nothing_l
     assert abs(window.draw(old, panorama, View(0, 0, 0, 20)) - 128.0).max() <= 1  # so enlarged, it would be drawn small
     assert memory.refusals == 1
     new.fade_from(old, 10.0, time.perf_counter())
-    white = Sprite(Bitmap((50, 50), b"\xff" * 50 * 50 * 4), 0, 0)
-    assert truth.error(window.draw(new, panorama, View(40, 10), [white]), 40, 10) <= 3
+    assert truth.error(window.draw(new, panorama, View(40, 10), [WHITE]), 40, 10) <= 3
     old.release()
     new.release()
     window.screen.textures.tidy()
@@ -122,18 +122,32 @@ def test_a_picture_that_is_refused_leaves_the_last_one_on_show(window, memory, p
     assert abs(window.settle(surface, panorama, View()) - 128.0).max() <= 1
 
 
-def test_a_prefetched_texture_makes_way_for_the_fine_picture(window, memory, photo):
+@pytest.mark.parametrize("needed", [SIZE, WHITE.bitmap.size], ids=["the fine picture", "a panel"])
+def test_a_prefetched_texture_makes_way_and_does_not_come_back(window, memory, photo, needed):
     panorama = load(photo)
     surface = window.open(panorama)
-    before = memory.alive()
     while window.screen.textures.preload(GREY):
         pass
-    prefetched = memory.alive() - before
     answers = iter([True])  # only the first attempt fails
-    memory.refuses = lambda size: size == SIZE and next(answers, False)
+    memory.refuses = lambda size: size == needed and next(answers, False)
     window.settle(surface, panorama, View(40, 10))
-    assert prefetched and surface.phase is Phase.AT_REST
-    assert window.screen.textures.preload(GREY)  # it has to start again
+    assert surface.phase is Phase.AT_REST
+    assert (window.draw(surface, panorama, View(40, 10), [WHITE])[:50, :50] == 255).all()
+    with pytest.raises(OutOfVideoMemory):
+        window.screen.textures.preload(GREY)
+
+
+def test_a_renderer_without_memory_leaves_the_pane_black_until_it_has_some(window, memory, photo, monkeypatch):
+    def refuse(*arguments):
+        raise OutOfVideoMemory("no room for a layout's texture")
+
+    panorama = load(photo)
+    surface = window.open(panorama)
+    window.draw(surface, panorama, View())
+    with monkeypatch.context() as patch:
+        patch.setattr(surface.renderer, "draw", refuse)
+        assert not window.settle(surface, panorama, View(40, 10)).any()
+    assert truth.error(window.settle(surface, panorama, View(-70, 0)), -70, 0) <= 3
 
 
 def test_a_pool_of_tiles_shrinks_until_it_fits(window, memory, tmp_path, monkeypatch):

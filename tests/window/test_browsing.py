@@ -17,10 +17,12 @@ RED, GREEN, BLUE = (200, 0, 0), (0, 200, 0), (0, 0, 200)
 
 
 def plain(path, colour):
+    """Save a small sphere of one colour."""
     return truth.save(Image.new("RGB", (64, 32), colour), path)
 
 
 def script(path, body):
+    """Write a shell script that stands in for one of the desktop's programs."""
     path.parent.mkdir(exist_ok=True)
     path.write_text(f"#!/bin/sh\n{body}\n")
     path.chmod(0o755)
@@ -82,12 +84,12 @@ def test_toolbar_thumbnails_and_panels(start, tmp_path):
         plain(tmp_path / f"{name}.png", colour)
     with start(tmp_path).wait_title("a.png") as window:
         window.press("t")
-        y, x = np.nonzero(until(lambda: (seen := (window.pixels() == BLUE).all(-1)).any() and [seen])[0])
+        y, x = np.transpose(until(lambda: np.argwhere((window.pixels() == BLUE).all(-1)).tolist(), "c's thumbnail"))
         window.click(x.mean(), y.mean())
         window.wait_title("c.png").press("Escape")
-        for key in ("h", "i"):
+        for key, point_in_panel in (("h", (320, 200)), ("i", (24, 150))):
             window.press(key)
-            until(lambda: window.screenshot().getpixel((24, 150) if key == "i" else (320, 200))[2] < 100)  # noqa: B023
+            until(lambda point=point_in_panel: window.screenshot().getpixel(point)[2] < 100)
             window.press("Escape")
             until(lambda: (np.asarray(window.screenshot())[100:300] == BLUE).all())
         buttons.click(window, Browse.NEXT)

@@ -15,6 +15,8 @@ RED, GREEN, BLUE = (200, 0, 0), (0, 200, 0), (0, 0, 200)
 
 
 def halves_show(window, left, right):
+    """Wait until the two halves show these views of `truth.sphere`."""
+
     def right_now():
         pixels = np.asarray(window.screenshot())
         pairs = ((pixels[:, :320], left), (pixels[:, 320:], right))
@@ -24,16 +26,19 @@ def halves_show(window, left, right):
 
 
 def colours_are(window, *wanted, at=(160, 480)):
+    """Wait until the window has these colours in these columns."""
     return until(lambda: tuple(window.screenshot().getpixel((x, 260)) for x in at) == wanted, f"{wanted}")
 
 
 def saves(window, path, cut):
+    """Save the view, and return whether the file is red up to the column `cut` and blue from there."""
     window.press("Ctrl+s")
     until(path.exists, path.name)
     return abs(np.asarray(Image.open(path)) - np.array([RED] * cut + [BLUE] * (640 - cut))).max() < 16
 
 
 def yaw_at(x):
+    """Return the yaw that a half shows in a column, at the opening view."""
     return float(truth.angles(truth.rays(HALF, 0, 0)[200, x])[0])
 
 

@@ -33,7 +33,8 @@ def test_the_layout_menu_sets_a_lens_and_it_is_remembered(start, tmp_path):
 @pytest.mark.parametrize("flag", [False, True])
 def test_straightening_keeping_the_sphere_and_undoing(start, tmp_path, own_folders, flag):
     path = truth.save(shoot(room, truth.gpano_turn(7, -11)), tmp_path / "room.png")
-    with start(path, *["--pose=auto"] * flag).wait_title("room") as window:
+    flags = ["--pose=auto"] if flag else []
+    with start(path, *flags).wait_title("room") as window:
         if not flag:
             buttons.choose(window, Menu.CORRECT, Correct.STRAIGHTEN)
         pose = until(lambda: window.flags().get("pose"), "a pose")

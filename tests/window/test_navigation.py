@@ -9,16 +9,19 @@ from Xlib.protocol import event
 
 from tests.support import truth
 from tests.support.desk import Desk, Viewer, until
+from tests.support.looking import look
 
 SIZE = (640, 400)
 
 
 def direction(view, point):
+    """Return the yaw and pitch that a view shows at a point of the window."""
     yaw, pitch, hfov = view
     return truth.angles(truth.rays(SIZE, yaw, pitch, 0, hfov, offset=(-0.5, -0.5))[point[1], point[0]])
 
 
 def place(where, view):
+    """Return the point of the window at which a view shows a yaw and pitch."""
     return truth.screen_point(*where, SIZE, view[0], view[1], 0, view[2])
 
 
@@ -116,8 +119,6 @@ def test_hidpi_scales_the_panels_and_not_the_picture(start, desk, photo):
 
 @pytest.mark.parametrize("texture_limit", [0, 256], ids=["whole", "tiled"])
 def test_at_rest_it_is_idle_and_as_sharp_as_an_export(start, tmp_path, texture_limit):
-    from tests.support.looking import look
-
     path = truth.save(truth.detailed((3000, 1500)), tmp_path / "detail.jpg")
     code = "import sys, viewer.app.launch as l, viewer.cli.arguments as a; call, options = a.parse(sys.argv[1:]); "
     code += f"l.launch(call.paths, options, {texture_limit})"

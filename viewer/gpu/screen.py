@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import moderngl
-from moderngl import Framebuffer
 
 from viewer.core.draw_spec import DrawSpec
 from viewer.core.errors import OutOfVideoMemory
@@ -70,6 +69,25 @@ class Screen:
             return False
         self._last_drawn = contents
 
+        try:
+            self.textures.making_room(lambda: self._compose(layers, sprites, size, now, loading))
+        except OutOfVideoMemory:  # the image is whole, but for the sprites from the one that was refused
+            if self._sprites_fit:
+                log.info("leaving out some of the panels, because video memory ran out")
+            self._sprites_fit = False
+        else:
+            self._sprites_fit = True
+        return True
+
+    def tidy(self, surfaces: Iterable[Surface]) -> None:
+        """Give unused textures back to the system, if these surfaces have nothing left to draw."""
+        if all(surface.idle for surface in surfaces):
+            self.textures.tidy()
+
+    def _compose(
+        self, layers: Sequence[Layer], sprites: Sequence[Sprite], size: Size, now: float, loading: bool
+    ) -> None:
+        """Draw the whole image. Only the sprites, which come last, can raise OutOfVideoMemory."""
         window = self._graphics.context.screen
         whole_window = (0, 0, *size)
         window.scissor = whole_window  # moderngl's default is the size that the window first had
@@ -79,25 +97,7 @@ class Screen:
             window.scissor = layer.part
             layer.surface.draw(window, layer.box, now, _pixels_needed(layer), loading)
         window.scissor = whole_window
-        self._draw_sprites(sprites, window, size)
-        return True
-
-    def tidy(self, surfaces: Iterable[Surface]) -> None:
-        """Give unused textures back to the system, if these surfaces have nothing left to draw."""
-        if all(surface.idle for surface in surfaces):
-            self.textures.tidy()
-
-    def _draw_sprites(self, sprites: Sequence[Sprite], window: Framebuffer, size: Size) -> None:
-        """Draw the panels, or as many of their sprites as the driver has memory for."""
-        try:
-            self._overlay.draw_sprites(sprites, window, size)
-        except OutOfVideoMemory:
-            if self._sprites_fit:
-                log.info("leaving out some of the panels, because video memory ran out")
-            self._sprites_fit = False
-            self.textures.release_unused()  # for the next image: drawing translucent sprites twice would darken them
-        else:
-            self._sprites_fit = True
+        self._overlay.draw_sprites(sprites, window, size)
 
 
 def _pixels_needed(layer: Layer) -> Box:

@@ -279,7 +279,11 @@ class Surface:
         if self._cached_frame:
             self._overlay.draw_frame(self._cached_frame, window, box)
         else:
-            self._draw_afresh(window, box, part or Box(0, 0, *self._spec.size), self._quick_quality(loading))
+            try:
+                self._draw_afresh(window, box, part or Box(0, 0, *self._spec.size), self._quick_quality(loading))
+            except OutOfVideoMemory:  # not even for a layout's own small textures; black is better than an old view
+                window.clear(viewport=box)
+                self._store.release_unused()
 
         if self._fade and (opacity := self._fade.opacity(now)) > 0:
             self._overlay.draw_frame(self._fade.frame, window, box, opacity)
@@ -322,7 +326,11 @@ class Surface:
         assert self._current and self._spec
         frame = self._new_buffer(self._spec.size)
         quality = self._governor.quality._replace(scale=1.0)
-        self.renderer.draw(self._current, self._spec, quality, frame, Box(0, 0, *self._spec.size))
+        try:
+            self.renderer.draw(self._current, self._spec, quality, frame, Box(0, 0, *self._spec.size))
+        except OutOfVideoMemory:
+            self._graphics.release_buffer(frame)
+            raise
         return frame
 
     def _new_buffer(self, size: Size) -> Framebuffer:
@@ -408,7 +416,7 @@ class Surface:
             return wait if wait > 0 else None
         try:
             progressed = self._refinement.advance(deadline, wait=False)
-        except OutOfVideoMemory:  # it allocates a little as it goes, to find the tiles that it reads
+        except OutOfVideoMemory:  # the renderer allocates a little as it goes
             self._give_up_refining()
             return 0.0
         if not progressed:

@@ -45,10 +45,12 @@ class TextureStore:
         self._tile_budget = int(BUDGET * max(1, width * height / _BUDGET_PIXELS))
         self._spares: list[Source] = []  # the oldest first
         self._preloaded: _Preloaded | None = None
+        self._preload_was_evicted = False  # to make room, which it mustn't then take again
         self._needs_tidying = False
 
     def take(self, picture: Picture) -> Source:
         """Lend a source for a picture, which may have yet to be uploaded. Raises OutOfVideoMemory."""
+        self._preload_was_evicted = False
         if self._preloaded and self._preloaded.picture is picture:
             source = self._preloaded.source
             self._preloaded = None
@@ -69,8 +71,12 @@ class TextureStore:
     def preload(self, picture: Pixels | None) -> bool:
         """Take one short step of uploading a picture before `take` asks for it, and return whether there was one.
 
-        Another picture, or None, cancels the preload of the last. Raises OutOfVideoMemory.
+        Another picture, or None, cancels the preload of the last. Raises OutOfVideoMemory if there is no room for it,
+        or if it has had to make room for something else.
         """
+        if self._preload_was_evicted:
+            self._preload_was_evicted = False
+            raise OutOfVideoMemory("the memory of the prefetched picture was needed for the one on show")
         if self._preloaded and self._preloaded.picture is not picture:
             self._cancel_preload()
         if picture is None:
@@ -96,6 +102,8 @@ class TextureStore:
         if not (self._spares or self._preloaded):
             return False
         log.info("releasing the spare and prefetched textures, because video memory ran out")
+        if self._preloaded:
+            self._preload_was_evicted = True
         self._cancel_preload()
         self._release_spares(keep=0)
         self._graphics.finish()  # a driver frees a texture only once the commands that use it have run
