@@ -70,7 +70,9 @@ def test_no_window_is_too_small_to_draw_in(size):
 
 def test_the_information_names_every_file_of_a_pair_once(monkeypatch):
     painted, real = [], paint.text_image
-    monkeypatch.setattr(paint, "text_image", lambda text, *rest: painted.append(text) or real(text, *rest))
+    monkeypatch.setattr(
+        paint, "text_image", lambda text, *rest, **style: painted.append(text) or real(text, *rest, **style)
+    )
     front, back, panels = Path("GF01.JPG"), Path("GB01.JPG"), Panels(float)
     panels.toggle(Panel.INFO)
     pair = PANORAMA._replace(item=Item(front, parts=(front, back)))

@@ -7,41 +7,46 @@ from PIL import Image, ImageDraw
 from viewer.core.sprite import Bitmap
 from viewer.ui.actions import Look
 from viewer.ui.panels import paint
-from viewer.ui.panels.canvas import MARGIN, Canvas
+from viewer.ui.panels.canvas import MARGIN, SPACING, Canvas
 
-SIDE = 48
+DIAMETER = 48
 _POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
 def bearing_text(bearing: float) -> str:
-    return f"{round(bearing) % 360}° {_POINTS[round(bearing / 45) % 8]}"
+    """Return a bearing in degrees with its nearest compass point, as in "40° NE"."""
+    point = _POINTS[round(bearing / 45) % len(_POINTS)]
+    return f"{round(bearing) % 360}° {point}"
 
 
 def draw_compass(canvas: Canvas, bearing: float, opacity: float) -> None:
-    side, scale = canvas.px(SIDE / 2) * 2, canvas.scale
-    x, y = canvas.width - side - canvas.px(MARGIN), canvas.px(MARGIN)
-    box = canvas.put(paint.block(side, side, SIDE, scale, paint.GLASS, paint.RIM), x, y, opacity)
-    canvas.put(_needle(side, scale), x, y, opacity, -bearing)
+    """Draw the compass in the top right corner, for a view that faces `bearing`."""
+    scale = canvas.scale
+    diameter = 2 * canvas.px(DIAMETER / 2)  # even, so that the needle turns about its middle
+    x = canvas.width - diameter - canvas.px(MARGIN)
+    y = canvas.px(MARGIN)
+    dial = paint.rectangle_bitmap(diameter, diameter, DIAMETER, scale, paint.TRANSLUCENT_FILL, paint.BORDER)
+    box = canvas.put(dial, x, y, opacity)
+    canvas.put(_needle(diameter, scale), x, y, opacity, turn=-bearing)
     canvas.target(box, Look.FACE_NORTH)
     if canvas.hovered(box):
-        tip = paint.label(
-            ((f"Facing {bearing_text(bearing)}", paint.INK), ("Click to face north", paint.FAINT)),
-            canvas.width,
-            scale,
-            paint.SOLID,
-        )
-        canvas.put(tip, x + side - tip.size[0], y + side + canvas.px(6))
+        lines = (f"Facing {bearing_text(bearing)}", paint.FOREGROUND), ("Click to face north", paint.SECONDARY)
+        tooltip = paint.label(lines, canvas.width, scale, paint.SOLID_FILL)
+        canvas.put(tooltip, x + diameter - tooltip.size[0], y + diameter + canvas.px(SPACING))
 
 
 @lru_cache(maxsize=2)
-def _needle(side: int, scale: float) -> Bitmap:
-    image = Image.new("RGBA", (side * paint.SMOOTH, side * paint.SMOOTH))
-    pen, unit = ImageDraw.Draw(image), side * paint.SMOOTH / SIDE
-    for tip, colour in ((17, paint.ACCENT), (41, paint.FAINT)):
-        pen.polygon([(x * unit - 0.5, y * unit) for x, y in ((19.5, 29), (24, tip), (28.5, 29))], colour)
-    for left in (5, 39):
-        pen.rectangle((left * unit, 23.4 * unit, (left + 4) * unit, 24.6 * unit), paint.FAINT)
-    image = image.reduce(paint.SMOOTH)
-    letter = paint.text_image("N", scale, paint.INK, 11, True)
-    image.alpha_composite(letter, ((side - letter.width + 1) // 2, round(2 * scale)))
+def _needle(diameter: int, scale: float) -> Bitmap:
+    """Paint the part that turns: the needle, the ticks for west and east, and the N. Its coordinates are in units."""
+    side = diameter * paint.SUPERSAMPLING
+    image = Image.new("RGBA", (side, side))
+    pen = ImageDraw.Draw(image)
+    unit = side / DIAMETER
+    for tip_y, colour in ((17, paint.ACCENT), (41, paint.SECONDARY)):
+        pen.polygon([(x * unit - 0.5, y * unit) for x, y in ((19.5, 29), (24, tip_y), (28.5, 29))], colour)
+    for tick_x in (5, 39):
+        pen.rectangle((tick_x * unit, 23.4 * unit, (tick_x + 4) * unit, 24.6 * unit), paint.SECONDARY)
+    image = image.reduce(paint.SUPERSAMPLING)
+    letter = paint.text_image("N", scale, paint.FOREGROUND, paint.TINY_FONT_SIZE, bold=True)
+    image.alpha_composite(letter, ((diameter - letter.width + 1) // 2, round(2 * scale)))
     return paint.bitmap(image)

@@ -1,4 +1,7 @@
-"""The system's fonts, with another found for each character that the first one lacks."""
+"""Finds the system's fonts: a main one, and a fallback for each character that it lacks.
+
+Linux is asked through fontconfig. Elsewhere, the font folders are searched for files of known names.
+"""
 
 import os
 import subprocess
@@ -13,43 +16,62 @@ from PIL import ImageFont
 Face = tuple[str, int]  # a file, and an index into it
 Font = ImageFont.FreeTypeFont
 
-_BUILT_IN: Face = ("", 0)
+_BUILT_IN: Face = ("", 0)  # Pillow's own font
 _FAMILIES = "Inter,Adwaita Sans,Cantarell,Ubuntu,Noto Sans,sans-serif"
-# Where there is no fontconfig: the text face, its bold, and then those that cover the most.
-_FILES = (
-    ("segoeui.ttf", "SFNS.ttf", "Helvetica.ttc", "NotoSans-Regular.ttf", "DejaVuSans.ttf"),
-    ("seguisb.ttf", "Arial Bold.ttf", "NotoSans-Bold.ttf", "DejaVuSans-Bold.ttf"),
-    ("msyh.ttc", "YuGothR.ttc", "malgun.ttf", "Nirmala.ttf", "LeelawUI.ttf", "seguisym.ttf", "Arial Unicode.ttf"),
+_FONTCONFIG_TIMEOUT_SECONDS = 5
+# The files to look for where there is no fontconfig.
+_REGULAR_FILES = ("segoeui.ttf", "SFNS.ttf", "Helvetica.ttc", "NotoSans-Regular.ttf", "DejaVuSans.ttf")
+_BOLD_FILES = ("seguisb.ttf", "Arial Bold.ttf", "NotoSans-Bold.ttf", "DejaVuSans-Bold.ttf")
+_WIDE_COVERAGE_FILES = (
+    "msyh.ttc",
+    "YuGothR.ttc",
+    "malgun.ttf",
+    "Nirmala.ttf",
+    "LeelawUI.ttf",
+    "seguisym.ttf",
+    "Arial Unicode.ttf",
 )
-_fallbacks: list[Face] = []
+# Marks, joiners and spaces keep the font of what they follow, or shaping and direction would break.
+_FOLLOWING_CATEGORIES = ("Mn", "Mc", "Me", "Cf", "Zs")
+_IN_NO_FONT = "\U0010fffd"  # the last private-use character
+_PROBE_SIZE = 16
+
+_fallbacks: list[Face] = []  # those that have been of use, which are tried before any search
 
 
-def runs(text: str, size: int, bold: bool) -> list[tuple[str, Font]]:
-    """The text in pieces, each with a font that has its characters."""
-    pieces: list[tuple[str, Face]] = []
+def font_runs(text: str, size: int, bold: bool) -> list[tuple[str, Font]]:
+    """Split text into runs, each with a font that has its characters."""
+    runs: list[tuple[str, Face]] = []
     for character in text:
-        # Marks, joiners and spaces belong with what they follow, or shaping and direction would break.
-        follows = pieces and unicodedata.category(character) in ("Mn", "Mc", "Me", "Cf", "Zs")
-        face = pieces[-1][1] if follows and _has(pieces[-1][1], character) else _face_for(character, bold)
-        if pieces and pieces[-1][1] == face:
-            pieces[-1] = pieces[-1][0] + character, face
+        if runs and unicodedata.category(character) in _FOLLOWING_CATEGORIES and _has_glyph(runs[-1][1], character):
+            face = runs[-1][1]
         else:
-            pieces.append((character, face))
-    # A space left at the end of a right-to-left piece would be drawn on its far side.
-    parts = ((part, face) for piece, face in pieces for part in (piece.rstrip(" "), piece[len(piece.rstrip(" ")) :]))
-    return [(part, _font(face, size)) for part, face in parts if part]
+            face = _face_for(character, bold)
+        if runs and runs[-1][1] == face:
+            runs[-1] = runs[-1][0] + character, face
+        else:
+            runs.append((character, face))
+
+    # Spaces at the end of a right-to-left run would be drawn on its far side, so they become a run of their own.
+    pieces = []
+    for run, face in runs:
+        words = run.rstrip(" ")
+        spaces = run[len(words) :]
+        pieces += [(piece, _font(face, size)) for piece in (words, spaces) if piece]
+    return pieces
 
 
 @lru_cache(maxsize=4096)
 def _face_for(character: str, bold: bool) -> Face:
+    """Return a face that has the character, or the main one if none has."""
     main = _main_face(bold)
     if character.isascii():
         return main
     for face in (main, *_fallbacks):
-        if _has(face, character):
+        if _has_glyph(face, character):
             return face
     for face in _candidates(character):
-        if _has(face, character):
+        if _has_glyph(face, character):
             _fallbacks.append(face)
             return face
     return main
@@ -58,24 +80,30 @@ def _face_for(character: str, bold: bool) -> Face:
 @cache
 def _main_face(bold: bool) -> Face:
     if matched := _fontconfig(_FAMILIES + (":bold" if bold else "")):
-        return matched if _has(matched, "a") else _BUILT_IN
-    faces = ((_installed()[name], 0) for name in _FILES[bold] + _FILES[0] if name in _installed())
-    return next((face for face in faces if _has(face, "a")), _BUILT_IN)
+        return matched if _has_glyph(matched, "a") else _BUILT_IN
+    names = _BOLD_FILES + _REGULAR_FILES if bold else _REGULAR_FILES
+    for name in names:
+        if name in _installed() and _has_glyph(face := (_installed()[name], 0), "a"):
+            return face
+    return _BUILT_IN
 
 
 def _candidates(character: str) -> Iterator[Face]:
+    """Yield the faces that may have a character, the likeliest first."""
     if matched := _fontconfig(f"sans-serif:color=false:charset={ord(character):x}"):
         yield matched
     else:
-        for name in sorted(_installed(), key=lambda name: name not in _FILES[2]):
+        for name in sorted(_installed(), key=lambda name: name not in _WIDE_COVERAGE_FILES):
             yield _installed()[name], 0
 
 
 def _fontconfig(pattern: str) -> Face | None:
+    """Return fontconfig's best match for a pattern, or None where there is no fontconfig."""
     if sys.platform != "linux":
         return None
+    command = ["fc-match", "--format=%{index} %{file}", pattern]
     try:
-        found = subprocess.run(["fc-match", "--format=%{index} %{file}", pattern], capture_output=True, timeout=5)
+        found = subprocess.run(command, capture_output=True, timeout=_FONTCONFIG_TIMEOUT_SECONDS)
         index, file = found.stdout.split(b" ", 1)
         return os.fsdecode(file), int(index)
     except (OSError, ValueError, subprocess.TimeoutExpired):
@@ -84,6 +112,7 @@ def _fontconfig(pattern: str) -> Face | None:
 
 @cache
 def _installed() -> dict[str, str]:
+    """Return the path of every font file in the usual folders of any system, by its name."""
     folders = [
         Path(os.environ.get("WINDIR", "C:/Windows"), "Fonts"),
         *(Path(root, "Library/Fonts") for root in ("/System", "/", Path.home())),
@@ -93,24 +122,26 @@ def _installed() -> dict[str, str]:
 
 
 @lru_cache(maxsize=4096)
-def _has(face: Face, character: str) -> bool:
-    """A font draws the same box for every character it lacks."""
+def _has_glyph(face: Face, character: str) -> bool:
+    """Return whether a face has a character. Pillow can't say, but a font draws the same box for all that it lacks."""
     try:
-        font = _font(face, 16, shaped=False)
-        drawn, missing = (font.getmask(each) for each in (character, "\U0010fffd"))
-        return (drawn.size, bytes(drawn), font.getlength(character)) != (
-            missing.size,
-            bytes(missing),
-            font.getlength("\U0010fffd"),
-        )
+        font = _font(face, _PROBE_SIZE, shaped=False)
+        return _appearance(font, character) != _appearance(font, _IN_NO_FONT)
     except (OSError, ValueError):
         return False
 
 
+def _appearance(font: Font, character: str) -> object:
+    mask = font.getmask(character)
+    return mask.size, bytes(mask), font.getlength(character)
+
+
 @lru_cache(maxsize=64)
 def _font(face: Face, size: int, shaped: bool = True) -> Font:
+    """Load a face. Unless it is `shaped`, each character is drawn as its own glyph, with no substitutes."""
     if face == _BUILT_IN:
         font = ImageFont.load_default(size)
         assert isinstance(font, Font)
         return font
-    return Font(os.fsencode(face[0]), size, face[1], layout_engine=None if shaped else ImageFont.Layout.BASIC)
+    file, index = face
+    return Font(os.fsencode(file), size, index, layout_engine=None if shaped else ImageFont.Layout.BASIC)

@@ -7,13 +7,16 @@ from functools import lru_cache
 from PIL import Image, ImageDraw
 
 from viewer.ui.actions import Action, Browse, Desktop, Look, Menu, Panel
-from viewer.ui.panels.paint import SMOOTH, Colour, tinted
+from viewer.ui.panels.paint import SUPERSAMPLING, Colour, tinted
 
-Stroke = list[tuple[float, float]]
+Stroke = list[tuple[float, float]]  # points on the grid, joined by lines
+
+_GRID = 24
+_ARC_SEGMENTS = 40
 
 
-class Sign(Enum):
-    """Icons that are no action's own."""
+class Symbol(Enum):
+    """The names of the icons that don't belong to one action."""
 
     CLOSE = auto()
     WINDOWED = auto()
@@ -29,15 +32,18 @@ class Sign(Enum):
 
 
 def _path(*numbers: float) -> Stroke:
+    """Return a stroke through points given as x, y, x, y and so on."""
     return list(zip(numbers[::2], numbers[1::2], strict=True))
 
 
-def _arc(x: float, y: float, radius: float, start: float = 0, end: float = 360, squash: float = 1) -> Stroke:
-    angles = (math.radians(start + (end - start) * step / 40) for step in range(41))
-    return [(x + radius * math.cos(angle), y + radius * squash * math.sin(angle)) for angle in angles]
+def _arc(x: float, y: float, radius: float, start: float = 0, end: float = 360, y_scale: float = 1) -> Stroke:
+    """Return a stroke along a circle, between angles in degrees clockwise from the right. A tiny one is a dot."""
+    angles = (math.radians(start + (end - start) * step / _ARC_SEGMENTS) for step in range(_ARC_SEGMENTS + 1))
+    return [(x + radius * math.cos(angle), y + radius * y_scale * math.sin(angle)) for angle in angles]
 
 
 def _corners(tip: float, elbow: float) -> list[Stroke]:
+    """Return four corner marks. `tip` and `elbow` are how far their ends and their bends are from the centre."""
     return [
         _path(12 + x * tip, 12 + y * elbow, 12 + x * elbow, 12 + y * elbow, 12 + x * elbow, 12 + y * tip)
         for x in (-1, 1)
@@ -45,9 +51,9 @@ def _corners(tip: float, elbow: float) -> list[Stroke]:
     ]
 
 
-_LENS = [_arc(10.5, 10.5, 6.5), _path(15.4, 15.4, 20, 20), _path(7.8, 10.5, 13.2, 10.5)]
+_MAGNIFIER = [_arc(10.5, 10.5, 6.5), _path(15.4, 15.4, 20, 20), _path(7.8, 10.5, 13.2, 10.5)]
 _SPEAKER = _path(3, 9.5, 7, 9.5, 11.5, 5.5, 11.5, 18.5, 7, 14.5, 3, 14.5, 3, 9.5)
-_ICONS: dict[Action | Sign, list[Stroke]] = {
+_ICONS: dict[Action | Symbol, list[Stroke]] = {
     Desktop.OPEN: [_path(3, 18.5, 3, 5, 9, 5, 11, 7.5, 19, 7.5, 19, 11), _path(3, 19, 6, 11, 22, 11, 19, 19, 3, 19)],
     Browse.PREVIOUS: [_path(15, 5.5, 8.5, 12, 15, 18.5)],
     Browse.NEXT: [_path(9, 5.5, 15.5, 12, 9, 18.5)],
@@ -55,14 +61,14 @@ _ICONS: dict[Action | Sign, list[Stroke]] = {
         _path(3.5, 5, 20.5, 5, 20.5, 14.5, 3.5, 14.5, 3.5, 5),
         *(_path(x, 19, x + 3, 19) for x in (3.5, 10.5, 17.5)),
     ],
-    Look.ZOOM_OUT: _LENS,
-    Look.ZOOM_IN: [*_LENS, _path(10.5, 7.8, 10.5, 13.2)],
+    Look.ZOOM_OUT: _MAGNIFIER,
+    Look.ZOOM_IN: [*_MAGNIFIER, _path(10.5, 7.8, 10.5, 13.2)],
     Menu.VIEW: [
         [*_arc(12, 2.5, 10.4, 30, 150, 0.5), *_arc(12, 21.5, 10.4, 210, 330, 0.5), (21, 5.1)],
         _path(9, 8, 9, 16),
         _path(15, 8, 15, 16),
     ],
-    Menu.LAYOUT: [_arc(12, 12, 9), _arc(12, 12, 4, squash=2.25), _path(3, 12, 21, 12)],
+    Menu.LAYOUT: [_arc(12, 12, 9), _arc(12, 12, 4, y_scale=2.25), _path(3, 12, 21, 12)],
     Menu.CORRECT: [
         _path(2.5, 12, 4.5, 12),
         _path(19.5, 12, 21.5, 12),
@@ -80,35 +86,37 @@ _ICONS: dict[Action | Sign, list[Stroke]] = {
     ],
     Panel.INFO: [_arc(12, 12, 9), _path(12, 11.2, 12, 16.4), _arc(12, 7.8, 0.25)],
     Desktop.FULLSCREEN: _corners(3, 7.5),
-    Sign.WINDOWED: _corners(8, 3.5),
+    Symbol.WINDOWED: _corners(8, 3.5),
     Panel.HELP: [_arc(12, 12, 9), [*_arc(12, 9.7, 2.7, 190, 410), (12, 13.2)], _arc(12, 16.6, 0.25)],
     Browse.BACK: [_path(10.5, 6, 4.5, 12, 10.5, 18), _path(4.5, 12, 19.5, 12)],
-    Sign.CLOSE: [_path(7, 7, 17, 17), _path(17, 7, 7, 17)],
-    Sign.SIDEWAYS: [_path(8.5, 7, 3.5, 12, 8.5, 17), _path(15.5, 7, 20.5, 12, 15.5, 17)],
-    Sign.PLAY: [_path(7.5, 5, 19, 12, 7.5, 19, 7.5, 5)],
-    Sign.PAUSE: [_path(x, 5.5, x + 1.4, 5.5, x + 1.4, 18.5, x, 18.5, x, 5.5) for x in (7.3, 15.3)],
-    Sign.LOOP: [
+    Symbol.CLOSE: [_path(7, 7, 17, 17), _path(17, 7, 7, 17)],
+    Symbol.SIDEWAYS: [_path(8.5, 7, 3.5, 12, 8.5, 17), _path(15.5, 7, 20.5, 12, 15.5, 17)],
+    Symbol.PLAY: [_path(7.5, 5, 19, 12, 7.5, 19, 7.5, 5)],
+    Symbol.PAUSE: [_path(x, 5.5, x + 1.4, 5.5, x + 1.4, 18.5, x, 18.5, x, 5.5) for x in (7.3, 15.3)],
+    Symbol.LOOP: [
         _path(4, 12, 4, 7, 19.5, 7),
         _path(16.5, 3.8, 19.7, 7, 16.5, 10.2),
         _path(20, 12, 20, 17, 4.5, 17),
         _path(7.5, 13.8, 4.3, 17, 7.5, 20.2),
     ],
-    Sign.SOUND: [_SPEAKER, _arc(11.5, 12, 5, -40, 40), _arc(11.5, 12, 9, -45, 45)],
-    Sign.MUTED: [_SPEAKER, _path(15.5, 9.5, 20.5, 14.5), _path(20.5, 9.5, 15.5, 14.5)],
-    Sign.SPOT_INFO: [_path(12, 11, 12, 17.5), _arc(12, 6.8, 0.4)],
-    Sign.SPOT_SCENE: [_path(6.5, 11.5, 12, 6, 17.5, 11.5), _path(12, 6, 12, 18)],
-    Sign.SPOT_LINK: [_path(9, 7.5, 16.5, 7.5, 16.5, 15), _path(16.5, 7.5, 7.5, 16.5)],
+    Symbol.SOUND: [_SPEAKER, _arc(11.5, 12, 5, -40, 40), _arc(11.5, 12, 9, -45, 45)],
+    Symbol.MUTED: [_SPEAKER, _path(15.5, 9.5, 20.5, 14.5), _path(20.5, 9.5, 15.5, 14.5)],
+    Symbol.SPOT_INFO: [_path(12, 11, 12, 17.5), _arc(12, 6.8, 0.4)],
+    Symbol.SPOT_SCENE: [_path(6.5, 11.5, 12, 6, 17.5, 11.5), _path(12, 6, 12, 18)],
+    Symbol.SPOT_LINK: [_path(9, 7.5, 16.5, 7.5, 16.5, 15), _path(16.5, 7.5, 7.5, 16.5)],
 }
 
 
 @lru_cache(maxsize=64)
-def icon(name: Action | Sign, pixels: int, colour: Colour, weight: float = 1.7) -> Image.Image:
-    unit = pixels * SMOOTH / 24
-    mask = Image.new("L", (pixels * SMOOTH, pixels * SMOOTH))
-    pen, radius = ImageDraw.Draw(mask), weight * unit / 2
+def icon(name: Action | Symbol, pixels: int, colour: Colour, weight: float = 1.7) -> Image.Image:
+    """Paint an icon `pixels` square, with lines `weight` grid units thick. The image is shared: don't paint on it."""
+    unit = pixels * SUPERSAMPLING / _GRID
+    mask = Image.new("L", (pixels * SUPERSAMPLING, pixels * SUPERSAMPLING))
+    pen = ImageDraw.Draw(mask)
+    radius = weight * unit / 2
     for stroke in _ICONS[name]:
-        points = [(x * unit - 0.5, y * unit - 0.5) for x, y in stroke]
+        points = [(x * unit - 0.5, y * unit - 0.5) for x, y in stroke]  # Pillow counts from a pixel's centre
         pen.line(points, 255, round(2 * radius))
-        for x, y in points:
+        for x, y in points:  # discs make the ends and the joins round
             pen.ellipse((x - radius + 0.5, y - radius + 0.5, x + radius, y + radius), 255)
-    return tinted(mask.reduce(SMOOTH), colour)
+    return tinted(mask.reduce(SUPERSAMPLING), colour)

@@ -1,4 +1,7 @@
-"""The information panel."""
+"""The information panel: facts about the file, and below them, rows about the view.
+
+The view's values change with every frame, so each is a small sprite of its own, and the rest is painted once.
+"""
 
 from functools import lru_cache
 
@@ -11,95 +14,129 @@ from viewer.core.view import wrap
 from viewer.ui.actions import Panel
 from viewer.ui.panels import compass, paint, toolbar
 from viewer.ui.panels.canvas import MARGIN, Canvas
-from viewer.ui.panels.icons import Sign, icon
-from viewer.ui.panels.timeline import clock
+from viewer.ui.panels.icons import Symbol, icon
+from viewer.ui.panels.timeline import time_text
 from viewer.ui.status import Side
 
-Rows = tuple[tuple[str, str], ...]
+Rows = tuple[tuple[str, str], ...]  # a name and a value for each
 
-WIDTH = 350
-_PAD, _KEYS, _GAP = 16, 78, 3
+INFO_WIDTH = 350
+_PADDING = 16
+_NAME_WIDTH = 78
+_ROW_GAP = 3
+_CLOSE_BUTTON = 40
+_SHORT_WINDOW = 280  # in a window no taller than this, the panel covers the toolbar too
+_MOST_LINES = 3  # for one value
+_MOST_NOTES = 3
 
 
 def draw_info(canvas: Canvas, side: Side) -> None:
-    status, panorama, view, scale = canvas.status, side.panorama, side.view, canvas.scale
-    changing = [
-        ("View", f"yaw {wrap(view.yaw):z.1f}°, pitch {view.pitch:z.1f}°"),
-        ("Zoom", f"{view.hfov:.{1 if view.hfov >= 1 else 3}f}° across, {view.projection}"),
-    ]
-    if panorama.layout.flat:
-        changing = [("Zoom", f"{Camera(view, side.box[2:]).focal / panorama.pixels_per_radian:.0%}")]
-    elif panorama.heading is not None:
-        changing.append(("Facing", compass.bearing_text(view.yaw + panorama.heading)))
-    if panorama.light.hdr or status.exposure:
-        changing.append(("Exposure", f"{status.exposure:+z.1f} EV"))
-    width = min(canvas.px(WIDTH), canvas.width - canvas.px(2 * MARGIN))
-    # What changes with every frame is painted apart, so that the rest is painted once.
-    blanks = tuple((key, "") for key, _ in changing)
-    room = toolbar.top(canvas) if canvas.height > canvas.px(280) else canvas.height
-    panel, tops = _painted(_facts(panorama), blanks, width, room - canvas.px(1.5 * MARGIN), scale)
+    """Draw the panel about one picture, in the top left corner."""
+    view_rows = _view_rows(side, canvas.status.exposure)
+    view_names = tuple(name for name, _ in view_rows)
+    width = min(canvas.px(INFO_WIDTH), canvas.width - canvas.px(2 * MARGIN))
+    bottom = toolbar.top(canvas) if canvas.height > canvas.px(_SHORT_WINDOW) else canvas.height
+    tallest = bottom - canvas.px(1.5 * MARGIN)
+    panel, view_tops = _panel(_file_rows(side.panorama), view_names, width, tallest, canvas.scale)
     box = canvas.put(panel, canvas.px(MARGIN), canvas.px(MARGIN))
     canvas.target(box)
-    canvas.target(Box(box.x + width - canvas.px(40), box.y, canvas.px(40), canvas.px(40)), Panel.INFO)
-    for (_, value), top in zip(changing, tops, strict=True):
-        canvas.put(
-            _value(value, width - canvas.px(2 * _PAD + _KEYS), scale), box.x + canvas.px(_PAD + _KEYS), box.y + top
-        )
+    button = canvas.px(_CLOSE_BUTTON)
+    canvas.target(Box(box.x + width - button, box.y, button, button), Panel.INFO)
+
+    value_x = box.x + canvas.px(_PADDING + _NAME_WIDTH)
+    value_width = width - canvas.px(2 * _PADDING + _NAME_WIDTH)
+    for (_, value), top in zip(view_rows, view_tops, strict=True):
+        canvas.put(_value(value, value_width, canvas.scale), value_x, box.y + top)
 
 
-def _facts(panorama: Panorama) -> Rows:
-    (width, height), layout, pose, scene = panorama.file_size, panorama.layout, panorama.pose, panorama.scene
-    clip, item = panorama.clip, panorama.item
-    faces = layout.name == "cube" and panorama.size == panorama.file_size
-    size = f"{width:,} × {height:,}"
-    size = f"6 faces of {size}" if faces else f"{size} ({width * height / 1e6:,.1f} MP)"
-    coverage = "The whole sphere" if layout.whole else f"{layout.haov:.0f}° × {layout.vaov:.0f}°"
+def _view_rows(side: Side, exposure: float) -> Rows:
+    """Return the rows that change as the user looks around."""
+    panorama, view = side.panorama, side.view
+    rows = []
+    if panorama.layout.flat:
+        magnification = Camera(view, (side.box.width, side.box.height)).focal / panorama.pixels_per_radian
+        rows.append(("Zoom", f"{magnification:.0%}"))
+    else:
+        decimals = 1 if view.hfov >= 1 else 3
+        rows.append(("View", f"yaw {wrap(view.yaw):z.1f}°, pitch {view.pitch:z.1f}°"))
+        rows.append(("Zoom", f"{view.hfov:.{decimals}f}° across, {view.projection}"))
+        if panorama.heading is not None:
+            rows.append(("Facing", compass.bearing_text(view.yaw + panorama.heading)))
+    if panorama.light.hdr or exposure:
+        rows.append(("Exposure", f"{exposure:+z.1f} EV"))
+    return tuple(rows)
+
+
+def _file_rows(panorama: Panorama) -> Rows:
+    """Return the facts about a file. Those that it doesn't have are left out."""
+    item, layout, pose = panorama.item, panorama.layout, panorama.pose
     rows = [
         ("File", printable(item.path.name)),
         ("With", ", ".join(printable(part.name) for part in item.parts if part != item.path)),
-        ("Scene", scene.title or printable(scene.id or "") if scene else ""),
-        ("Author", scene.author if scene else ""),
-        ("Camera", panorama.camera),
-        ("Date", panorama.date),
-        ("Size", size),
-        ("Video", f"{clock(clip.duration)}, {clip.fps:.4g} frames a second" if clip else ""),
-        ("Layout", layout.label + (", HDR" if panorama.light.hdr else "")),
-        ("Coverage", "" if layout.flat else coverage),
-        ("Levelled", "" if pose.level else f"pitch {pose.pitch:z.1f}°, roll {pose.roll:z.1f}°"),
-        ("Folder", printable(item.path.absolute().parent)),
-        *(("Note", note[:1].upper() + note[1:]) for note, _ in panorama.notes[:3]),
     ]
-    return tuple(row for row in rows if row[1])
+    if scene := panorama.scene:
+        rows += [("Scene", scene.title or printable(scene.id or "")), ("Author", scene.author)]
+    rows += [("Camera", panorama.camera), ("Date", panorama.date), ("Size", _size_text(panorama))]
+    if clip := panorama.clip:
+        rows.append(("Video", f"{time_text(clip.duration)}, {clip.fps:.4g} frames a second"))
+    rows.append(("Layout", layout.label + (", HDR" if panorama.light.hdr else "")))
+    if not layout.flat:
+        rows.append(("Coverage", "The whole sphere" if layout.whole else f"{layout.haov:.0f}° × {layout.vaov:.0f}°"))
+    if not pose.level:
+        rows.append(("Levelled", f"pitch {pose.pitch:z.1f}°, roll {pose.roll:z.1f}°"))
+    rows.append(("Folder", printable(item.path.absolute().parent)))
+    rows += [("Note", note.text[:1].upper() + note.text[1:]) for note in panorama.notes[:_MOST_NOTES]]
+    return tuple((name, value) for name, value in rows if value)
+
+
+def _size_text(panorama: Panorama) -> str:
+    width, height = panorama.file_size
+    size = f"{width:,} × {height:,}"
+    if panorama.layout.name == "cube" and panorama.size == panorama.file_size:  # each face is a file of its own
+        return f"6 faces of {size}"
+    return f"{size} ({width * height / 1e6:,.1f} MP)"
 
 
 @lru_cache(maxsize=2)
-def _painted(facts: Rows, blanks: Rows, width: int, tallest: int, scale: float) -> tuple[Bitmap, list[int]]:
-    """The panel, and where the blank rows are. Facts that don't fit are left off the end."""
-    pad, left, step, gap = (round(units * scale) for units in (_PAD, _PAD + _KEYS, paint.LINE, _GAP))
-    limit = tallest - pad - len(blanks) * (step + gap) - 4 * gap
-    texts: list[tuple[str, paint.Colour, int, int]] = []
-    tops, y = [], pad - gap
-    for key, value in facts:
-        lines = paint.wrapped(value, width - left - (pad if texts else 2.4 * pad), scale, 3)
-        if texts and y + len(lines) * step > limit:
+def _panel(
+    file_rows: Rows, view_names: tuple[str, ...], width: int, tallest: int, scale: float
+) -> tuple[Bitmap, list[int]]:
+    """Paint all but the view's values, and return the y of each of those too. Facts that don't fit are left off."""
+    padding = round(_PADDING * scale)
+    value_x = round((_PADDING + _NAME_WIDTH) * scale)
+    line_height = round(paint.LINE_HEIGHT * scale)
+    gap = round(_ROW_GAP * scale)
+    rule_space = 4 * gap  # around the line between the two kinds of row
+    file_rows_end = tallest - padding - len(view_names) * (line_height + gap) - rule_space
+
+    texts: list[tuple[str, paint.Colour, int, int]] = []  # each with its x and y
+    y = padding - gap
+    for index, (name, value) in enumerate(file_rows):
+        right_padding = 2.4 * padding if index == 0 else padding  # the first row stays clear of the close button
+        lines = paint.wrapped(value, width - value_x - right_padding, scale, _MOST_LINES)
+        if index > 0 and y + len(lines) * line_height > file_rows_end:
             break
-        texts.append((key, paint.FAINT, pad, y))
-        texts += [(line, paint.INK, left, y + row * step) for row, line in enumerate(lines)]
-        y += len(lines) * step + gap
-    rule, y = y + gap, y + 4 * gap
-    for key, _ in blanks:
-        texts.append((key, paint.FAINT, pad, y))
-        tops.append(y)
-        y += step + gap
-    image = paint.plate(width, y + pad - 2 * gap, 14, scale, paint.SOLID)
-    image.alpha_composite(
-        paint.plate(max(1, width - 2 * pad), max(1, round(scale)), 0, scale, paint.RIM, None), (pad, rule)
-    )
-    cross = round(18 * scale)
-    image.alpha_composite(icon(Sign.CLOSE, cross, paint.FAINT), (max(0, width - cross - 4 * gap), pad - gap))
+        texts.append((name, paint.SECONDARY, padding, y))
+        for line in lines:
+            texts.append((line, paint.FOREGROUND, value_x, y))
+            y += line_height
+        y += gap
+    rule_y = y + gap
+    y += rule_space
+    view_tops = []
+    for name in view_names:
+        texts.append((name, paint.SECONDARY, padding, y))
+        view_tops.append(y)
+        y += line_height + gap
+
+    image = paint.rectangle(width, y + padding - 2 * gap, radius=14, scale=scale, fill=paint.SOLID_FILL)
+    rule = paint.rectangle(width - 2 * padding, round(scale), radius=0, scale=scale, fill=paint.BORDER, border=None)
+    image.alpha_composite(rule, (padding, rule_y))
+    cross = icon(Symbol.CLOSE, round(18 * scale), paint.SECONDARY)
+    image.alpha_composite(cross, (max(0, width - cross.width - 4 * gap), padding - gap))
     for text, colour, x, top in texts:
         image.alpha_composite(paint.text_image(text, scale, colour), (x, top))
-    return paint.bitmap(image), tops
+    return paint.bitmap(image), view_tops
 
 
 @lru_cache(maxsize=8)

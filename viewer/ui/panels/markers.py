@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 from types import SimpleNamespace
+from typing import TYPE_CHECKING
 
 from PIL import Image
 
@@ -12,100 +13,155 @@ from viewer.core.projections import Point
 from viewer.core.sprite import Bitmap, Sprite
 from viewer.core.text import printable
 from viewer.core.tour import HotSpot
+from viewer.core.view import clamp
 from viewer.ui.actions import ClickSpot, Gesture
 from viewer.ui.panels import paint
-from viewer.ui.panels.canvas import MARGIN, Canvas
-from viewer.ui.panels.icons import Sign, icon
+from viewer.ui.panels.canvas import MARGIN, SPACING, Canvas
+from viewer.ui.panels.icons import Symbol, icon
 from viewer.ui.regions import Scattered
 from viewer.ui.status import Side
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+_MARKER_RADIUS = 16
+_MARKER_SHADOW: paint.Colour = (0, 0, 0, 110)
+_MARKER_FILL: paint.Colour = (28, 31, 38, 255)
+_HIGHLIGHTED_ICON: paint.Colour = (20, 22, 27, 255)
+_LABEL_WIDTH = 380
+_LABEL_OVERHEAD = 18  # the height that a label needs besides its lines
+_MOST_LABEL_LINES = 12
+_LONGEST_URL = 400  # characters
+_GUIDE_ROWS = 6
+_GUIDE_COLOUR: paint.Colour = (255, 255, 255, 130)
+_GUIDE_SHADOW: paint.Colour = (0, 0, 0, 70)
+
 
 class HotSpots:
-    """A scene may have thousands, so they are placed by numpy and drawn in one go for each kind."""
+    """Draws one scene's hot spots. There may be thousands, so numpy places them, and each kind is a single sprite."""
 
     def __init__(self, spots: Sequence[HotSpot]) -> None:
         import numpy as np
 
         self.spots = spots
         self._vectors = np.array([unit_vector((spot.yaw, spot.pitch)) for spot in spots]).T
-        self._kinds = np.array([_kind(spot).value for spot in spots])
+        self._symbols = np.array([_symbol(spot).value for spot in spots])
 
-    def draw(self, canvas: Canvas, shown: Side, chosen: int | None) -> None:
+    def draw(self, canvas: Canvas, side: Side, chosen: int | None) -> None:
+        """Draw the markers that are in view. The hovered one, or else the `chosen` one, is lit and has its label."""
         import numpy as np
 
-        status, side = canvas.status, 2 * canvas.px(16)
-        maths = SimpleNamespace(hypot=np.hypot, atan2=np.arctan2)
-        x, y, divisor = Camera(shown.view, shown.box[2:]).project(self._vectors, maths)
-        reach = (np.array(shown.box[2:]) + side) / 2
-        seen = np.flatnonzero((abs(x) < reach[0] * divisor) & (abs(y) < reach[1] * divisor))
-        corners = np.rint((np.array([x, -y])[:, seen] / np.broadcast_to(divisor, x.shape)[seen]).T + reach - side)
-        corners[:, 0] += shown.box.x
-        if shown.part.x:  # none may lie on the other picture
-            clear = corners[:, 0] + side / 2 >= shown.part.x
-            seen, corners = seen[clear], corners[clear]
-        for kind in (Sign.SPOT_INFO, Sign.SPOT_LINK, Sign.SPOT_SCENE):
-            if copies := corners[self._kinds[seen] == kind.value].astype(np.float32).tobytes():
-                canvas.sprites.append(Sprite(_marker(kind, False, side, canvas.scale), 0, 0, copies=copies))
+        status = canvas.status
+        diameter = 2 * canvas.px(_MARKER_RADIUS)
+        visible, corners = self._place(side, diameter)
+        for symbol in (Symbol.SPOT_INFO, Symbol.SPOT_LINK, Symbol.SPOT_SCENE):
+            if copies := corners[self._symbols[visible] == symbol.value].astype(np.float32).tobytes():
+                marker = _marker(symbol, diameter, canvas.scale, highlighted=False)
+                canvas.sprites.append(Sprite(marker, x=0, y=0, copies=copies))
 
-        def under(point: Point) -> int | None:
-            hits = np.flatnonzero(((corners <= point) & (corners + side > point)).all(1))
-            return int(seen[hits[-1]]) if len(hits) else None
+        def spot_at(point: Point) -> int | None:
+            hits = np.flatnonzero(((corners <= point) & (corners + diameter > point)).all(axis=1))
+            return int(visible[hits[-1]]) if len(hits) else None
 
-        canvas.targets.append(Scattered(lambda point: None if (hit := under(point)) is None else ClickSpot(hit)))
-        hovered = under(status.pointer) if status.pointer and status.gesture is Gesture.NONE else None
-        lit = chosen if hovered is None else hovered
-        if lit is not None and lit in seen:
-            left, top = corners[np.searchsorted(seen, lit)]
-            box = canvas.put(_marker(_kind(self.spots[lit]), True, side, canvas.scale), float(left), float(top))
-            _draw_label(canvas, self.spots[lit], box)
+        def click_at(point: Point) -> ClickSpot | None:
+            index = spot_at(point)
+            return None if index is None else ClickSpot(index)
+
+        canvas.targets.append(Scattered(click_at))
+        hovered = spot_at(status.pointer) if status.pointer and status.gesture is Gesture.NONE else None
+        highlighted = chosen if hovered is None else hovered
+        if highlighted is not None and highlighted in visible:
+            spot = self.spots[highlighted]
+            left, top = corners[np.searchsorted(visible, highlighted)]
+            marker = _marker(_symbol(spot), diameter, canvas.scale, highlighted=True)
+            _draw_label(canvas, spot, canvas.put(marker, float(left), float(top)))
+
+    def _place(self, side: Side, diameter: int) -> "tuple[NDArray[np.intp], NDArray[np.float64]]":
+        """Return the indices of the spots in view, in order, and the top left corner of each one's marker."""
+        import numpy as np
+
+        size = side.box.width, side.box.height
+        array_maths = SimpleNamespace(hypot=np.hypot, atan2=np.arctan2)
+        x, y, divisor = Camera(side.view, size).project(self._vectors, array_maths)
+        # Comparing before dividing also drops the spots behind the camera, whose divisor is not positive.
+        reach = (np.array(size) + diameter) / 2  # from the centre, within which some of a marker shows
+        visible = np.flatnonzero((abs(x) < reach[0] * divisor) & (abs(y) < reach[1] * divisor))
+        divisors = np.broadcast_to(divisor, x.shape)[visible]  # some projections give one for all
+        from_centre = (np.array([x, -y])[:, visible] / divisors).T
+        corners = np.rint(from_centre + reach - diameter)
+        corners[:, 0] += side.box.x
+        if side.part.x:  # none may lie on the other picture
+            on_this_side = corners[:, 0] + diameter / 2 >= side.part.x
+            return visible[on_this_side], corners[on_this_side]
+        return visible, corners
 
 
-def draw_guides(canvas: Canvas, shown: Side) -> None:
-    """A grid to line things up with, and the true horizon."""
-    thin, step, (_, view, box, part) = max(1, canvas.px(1)), canvas.height // 6 or 1, shown
-    for x in range(box.x + box.width // 2 % step, part.x + part.width, step):
-        canvas.put(_guide(thin, canvas.height, False), x, 0, opacity=x >= part.x)
-    for y in range(canvas.height // 2 % step, canvas.height, step):
-        canvas.put(_guide(part.width, thin, False), part.x, y)
-    if horizon := Camera(view, box[2:]).point((view.yaw, 0.0)):
-        level = max(-canvas.height, min(canvas.height / 2 - horizon[1], 2 * canvas.height))
-        canvas.put(_guide(box.width, 2 * thin, True), box.x, level - 2 * thin, turn=view.roll)
+def draw_guides(canvas: Canvas, side: Side) -> None:
+    """Draw a grid to line things up with, and the true horizon."""
+    box, part, view = side.box, side.part, side.view
+    thickness = max(1, canvas.px(1))
+    spacing = max(1, canvas.height // _GUIDE_ROWS)
+    # One line of the grid passes through the centre each way.
+    for x in range(box.x + box.width // 2 % spacing, part.x + part.width, spacing):
+        if x >= part.x:
+            canvas.put(_guide(thickness, canvas.height, _GUIDE_COLOUR), x, 0)
+    for y in range(canvas.height // 2 % spacing, canvas.height, spacing):
+        canvas.put(_guide(part.width, thickness, _GUIDE_COLOUR), part.x, y)
+    if horizon := Camera(view, (box.width, box.height)).point((view.yaw, 0.0)):
+        horizon_y = clamp(canvas.height / 2 - horizon[1], -canvas.height, 2 * canvas.height)  # it is huge near a pole
+        canvas.put(_guide(box.width, 2 * thickness, paint.ACCENT), box.x, horizon_y - 2 * thickness, turn=view.roll)
 
 
-def _kind(spot: HotSpot) -> Sign:
-    return Sign.SPOT_LINK if spot.url else Sign.SPOT_SCENE if spot.scene else Sign.SPOT_INFO
+def _symbol(spot: HotSpot) -> Symbol:
+    if spot.url:
+        return Symbol.SPOT_LINK
+    if spot.scene:
+        return Symbol.SPOT_SCENE
+    return Symbol.SPOT_INFO
 
 
-def _draw_label(canvas: Canvas, spot: HotSpot, box: Box) -> None:
-    """Above the marker if it fits there, else on the side with more room, and cut to that room."""
-    parts = tuple(part for part in ((spot.text, paint.INK), (printable(spot.url[:400]), paint.ACCENT)) if part[0])
-    if not parts:
+def _draw_label(canvas: Canvas, spot: HotSpot, marker: Box) -> None:
+    """Draw a spot's text and address above its marker, or below if they don't fit there. They are cut to the room."""
+    paragraphs = []
+    if spot.text:
+        paragraphs.append((spot.text, paint.FOREGROUND))
+    if address := printable(spot.url[:_LONGEST_URL]):
+        paragraphs.append((address, paint.ACCENT))
+    if not paragraphs:
         return
-    gap, width = canvas.px(6), min(canvas.px(380), canvas.width - canvas.px(MARGIN))
-    above, below = box.y - gap, canvas.height - box.y - box.height - gap
-    lines = (max(above, below) - canvas.px(18)) // canvas.px(paint.LINE) // len(parts)
-    words = paint.label(parts, width, canvas.scale, paint.SOLID, max(1, min(12, lines)))
-    y = above - words.size[1] if words.size[1] <= above else box.y + box.height + gap
-    canvas.put_centred(words, box.x + box.width / 2, max(0, min(y, canvas.height - words.size[1])))
+    gap = canvas.px(SPACING)
+    room_above = marker.y - gap
+    top_if_below = marker.y + marker.height + gap
+    room = max(room_above, canvas.height - top_if_below) - canvas.px(_LABEL_OVERHEAD)
+    most_lines = max(1, min(_MOST_LABEL_LINES, room // canvas.px(paint.LINE_HEIGHT) // len(paragraphs)))
+    width = min(canvas.px(_LABEL_WIDTH), canvas.width - canvas.px(MARGIN))
+    label = paint.label(tuple(paragraphs), width, canvas.scale, paint.SOLID_FILL, most_lines)
+    height = label.size[1]
+    y = room_above - height if height <= room_above else top_if_below
+    canvas.put_centred(label, marker.x + marker.width / 2, clamp(y, 0, canvas.height - height))
 
 
 @lru_cache(maxsize=8)
-def _marker(kind: Sign, lit: bool, side: int, scale: float) -> Bitmap:
-    image = paint.tinted(paint.rounded_mask(side, side, side), (0, 0, 0, 110))
-    for inset, colour in ((1, paint.ACCENT if lit else paint.INK), (3, paint.ACCENT if lit else (28, 31, 38, 255))):
-        edge = round(inset * scale)
-        image.alpha_composite(
-            paint.tinted(paint.rounded_mask(side - 2 * edge, side - 2 * edge, side), colour), (edge, edge)
-        )
-    edge = round(5 * scale)
-    image.alpha_composite(icon(kind, side - 2 * edge, (20, 22, 27, 255) if lit else paint.INK, 2.3), (edge, edge))
+def _marker(symbol: Symbol, diameter: int, scale: float, highlighted: bool) -> Bitmap:
+    """Paint a marker as three discs, each inside the last (a shadow, a ring and a fill), with an icon on top."""
+    if highlighted:
+        ring, fill, icon_colour = paint.ACCENT, paint.ACCENT, _HIGHLIGHTED_ICON
+    else:
+        ring, fill, icon_colour = paint.FOREGROUND, _MARKER_FILL, paint.FOREGROUND
+    image = paint.tinted(paint.rounded_mask(diameter, diameter, diameter), _MARKER_SHADOW)
+    for inset, colour in ((round(1 * scale), ring), (round(3 * scale), fill)):
+        disc = paint.rounded_mask(diameter - 2 * inset, diameter - 2 * inset, diameter)
+        image.alpha_composite(paint.tinted(disc, colour), (inset, inset))
+    inset = round(5 * scale)
+    image.alpha_composite(icon(symbol, diameter - 2 * inset, icon_colour, weight=2.3), (inset, inset))
     return paint.bitmap(image)
 
 
 @lru_cache(maxsize=4)
-def _guide(width: int, height: int, horizon: bool) -> Bitmap:
-    """A light line beside a dark one shows on any picture."""
+def _guide(width: int, height: int, colour: paint.Colour) -> Bitmap:
+    """Paint a light line with a dark one beside it, so that it shows on any picture."""
     thickness = min(width, height)
-    image = Image.new("RGBA", (width + thickness, height + thickness), (0, 0, 0, 70))
-    image.paste(paint.ACCENT if horizon else (255, 255, 255, 130), (0, 0, width, height))
+    image = Image.new("RGBA", (width + thickness, height + thickness), _GUIDE_SHADOW)
+    image.paste(colour, (0, 0, width, height))
     return paint.bitmap(image)

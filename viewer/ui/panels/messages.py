@@ -1,6 +1,7 @@
-"""Words over the picture: its name, notes, progress, and the invitation to open something."""
+"""Text over the picture: its caption, notes, progress, and the invitation to open something."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 from viewer.core.notes import NoteKind
 from viewer.core.sprite import Bitmap
@@ -8,89 +9,146 @@ from viewer.core.text import printable
 from viewer.ui.actions import Desktop
 from viewer.ui.bindings import key_label
 from viewer.ui.panels import compass, paint, toolbar
-from viewer.ui.panels.canvas import MARGIN, Canvas
-from viewer.ui.status import Toast
+from viewer.ui.panels.canvas import MARGIN, SPACING, Canvas
+from viewer.ui.status import Progress, Side, Status, Toast
 
 INSTALL = "Add Equiview to my apps"
 _DROP = "Drop a photo or video"
-_BAR_AFTER, _WORDS_AFTER = 0.35, 1.0  # a quick load should show no progress at all
+
+_WIDEST_CAPTION = 460
+_NARROWEST_CAPTION = 50  # when comparing, a side with less room than this has none
+_WIDEST_NOTE = 640
+_NARROWEST_NOTE = 260  # with less room than this beside the information panel, notes cover it
+_NOTES_TOP = MARGIN + compass.DIAMETER + MARGIN  # below the caption and the compass
+_WIDEST_INVITATION = 560
+_INVITATION_GAP = 44  # above the toolbar, leaving room for its tooltips
+_INVITATION_FONT_SIZE = 18
+_SHORT_WINDOW = 260  # a window no taller than this has no room for the offer to install
+
+# A quick load should show no progress at all.
+_PROGRESS_BAR_AFTER_SECONDS = 0.35
+_PROGRESS_TEXT_AFTER_SECONDS = 1.0
+_PROGRESS_REDRAW_SECONDS = 0.1
+_PROGRESS_BAR_HEIGHT = 3
+_LEAST_PROGRESS = 0.03  # so that the bar shows from the start
+
+
+class _Caption(NamedTuple):
+    title: str
+    subtitle: str
+    stays: bool  # if not, it fades with the toolbar
 
 
 def draw_captions(canvas: Canvas, opacity: float) -> None:
-    """A scene's title stays, as do the names of two pictures; a lone file's name comes and goes with the toolbar."""
-    status, margin = canvas.status, canvas.px(MARGIN)
-    two, (items, position, titles) = len(status.sides) > 1, status.shelf
-    for side in () if status.sample else status.sides:
-        scene, last = side.panorama.scene, side is status.sides[-1]
-        first, second, lasts = printable(side.panorama.item.path.name), "", two
-        if scene and (scene.title or scene.author):
-            first, second, lasts = scene.title, scene.author and f"by {scene.author}", True
-        elif last and len(items) > 1:
-            first, second = titles[position] if titles else first, f"{position + 1:,} of {len(items):,}"
-        room = min(canvas.px(460), side.part.width - 2 * margin - last * canvas.px(MARGIN + compass.SIDE))
-        if (lasts or opacity) and (room > canvas.px(50) or not two):
-            caption = _caption(first, second, room, canvas.scale, two and side is status.side)
-            canvas.put(caption, side.part.x + margin, margin, 1.0 if lasts else opacity)
+    """Draw each picture's caption in its top left corner. `opacity` is the toolbar's."""
+    status = canvas.status
+    if status.sample:
+        return
+    margin = canvas.px(MARGIN)
+    comparing = len(status.sides) > 1
+    for side in status.sides:
+        caption = _caption(status, side)
+        room = side.part.width - 2 * margin
+        if side is status.sides[-1]:
+            room -= canvas.px(MARGIN + compass.DIAMETER)
+        width = min(canvas.px(_WIDEST_CAPTION), room)
+        caption_opacity = 1.0 if caption.stays else opacity
+        if not caption_opacity or (comparing and width <= canvas.px(_NARROWEST_CAPTION)):
+            continue
+        colour = paint.ACCENT if comparing and side is status.side else paint.FOREGROUND
+        bitmap = _paint_caption(caption.title, caption.subtitle, width, canvas.scale, colour)
+        canvas.put(bitmap, side.part.x + margin, margin, caption_opacity)
 
 
 def draw_notes(canvas: Canvas, toasts: list[Toast], left: int) -> None:
-    """Centred in what lies right of `left`, if that is room enough."""
-    left = left if canvas.width - left > canvas.px(260) else 0
+    """Draw any progress and the notes in a column, centred in what lies right of `left` if that is room enough."""
+    if canvas.width - left <= canvas.px(_NARROWEST_NOTE):
+        left = 0
     middle = (left + canvas.width) / 2
-    y = canvas.px(MARGIN + compass.SIDE + 14)  # below the caption and the compass
-    width = min(canvas.px(640), canvas.width - left - canvas.px(2 * MARGIN))
-    progress = canvas.status.progress
-    if progress:
+    width = min(canvas.px(_WIDEST_NOTE), canvas.width - left - canvas.px(2 * MARGIN))
+    y = canvas.px(_NOTES_TOP)
+
+    def add(text: str, fill: paint.Colour, opacity: float) -> None:
+        nonlocal y
+        label = paint.label(((text, paint.FOREGROUND),), width, canvas.scale, fill)
+        y += canvas.put_centred(label, middle, y, opacity).height + canvas.px(SPACING)
+
+    if progress := canvas.status.progress:
+        canvas.redraw_in(_PROGRESS_REDRAW_SECONDS)
         waited = canvas.now - progress.since
-        canvas.wake_in(0.1)
-        if waited > _BAR_AFTER:
-            bar = paint.block(canvas.width, canvas.px(3), 0, canvas.scale, paint.ACCENT)
-            canvas.put(bar, (max(0.03, progress.share) - 1) * canvas.width, 0)
-        if waited > _WORDS_AFTER:
-            words = paint.label(((f"{progress.what}… {progress.share:.0%}", paint.INK),), width, canvas.scale)
-            y += canvas.put_centred(words, middle, y).height + canvas.px(6)
-    for note, _, until in toasts:
-        if opacity := canvas.fading(until):
-            words = paint.label(
-                ((note.text, paint.INK),),
-                width,
-                canvas.scale,
-                paint.ALARM if note.kind is NoteKind.ERROR else paint.GLASS,
-            )
-            y += canvas.put_centred(words, middle, y, opacity).height + canvas.px(6)
+        if waited > _PROGRESS_BAR_AFTER_SECONDS:
+            _draw_progress_bar(canvas, progress)
+        if waited > _PROGRESS_TEXT_AFTER_SECONDS:
+            add(f"{progress.what}… {progress.share:.0%}", paint.TRANSLUCENT_FILL, opacity=1.0)
+    for toast in toasts:
+        if opacity := canvas.fading(toast.until):
+            fill = paint.ERROR_FILL if toast.note.kind is NoteKind.ERROR else paint.TRANSLUCENT_FILL
+            add(toast.note.text, fill, opacity)
 
 
 def draw_invitation(canvas: Canvas) -> None:
-    """Over the sample, or in place of a picture that failed."""
+    """Draw the card that invites the user to open a file: over the sample, or in place of a picture that failed."""
     status = canvas.status
-    width = min(canvas.px(560), canvas.width - canvas.px(2 * MARGIN))
-    card = _card(status.failure, width, canvas.scale)
-    bottom = toolbar.toolbar_box(canvas).y - canvas.px(44)
-    y = max(0, (bottom - card.size[1]) // 2 if status.failure else bottom - card.size[1])
-    canvas.target(canvas.put_centred(card, canvas.width / 2, y), Desktop.OPEN)
-    if status.sample and not status.installed and canvas.height > canvas.px(260):
+    width = min(canvas.px(_WIDEST_INVITATION), canvas.width - canvas.px(2 * MARGIN))
+    card = _paint_invitation(status.failure, width, canvas.scale)
+    y = toolbar.toolbar_box(canvas).y - canvas.px(_INVITATION_GAP) - card.size[1]
+    if status.failure:
+        y //= 2  # with no picture to keep clear, it goes in the middle
+    canvas.target(canvas.put_centred(card, canvas.width / 2, max(0, y)), Desktop.OPEN)
+    if status.sample and not status.installed and canvas.height > canvas.px(_SHORT_WINDOW):
         offer = paint.label(((INSTALL, paint.ACCENT),), canvas.width, canvas.scale)
         canvas.target(canvas.put(offer, canvas.px(MARGIN), canvas.px(MARGIN)), Desktop.INSTALL)
 
 
+def _caption(status: Status, side: Side) -> _Caption:
+    """Choose a picture's caption. A scene's own title stays on show, as do the names of two pictures."""
+    scene = side.panorama.scene
+    if scene and (scene.title or scene.author):
+        return _Caption(scene.title, f"by {scene.author}" if scene.author else "", stays=True)
+    title = printable(side.panorama.item.path.name)
+    subtitle = ""
+    items, position, titles = status.shelf
+    if side is status.sides[-1] and len(items) > 1:
+        subtitle = f"{position + 1:,} of {len(items):,}"
+        if titles:
+            title = titles[position]
+    return _Caption(title, subtitle, stays=len(status.sides) > 1)
+
+
+def _draw_progress_bar(canvas: Canvas, progress: Progress) -> None:
+    """Draw a bar along the top edge. It is as wide as the window and slides in, so that it is painted only once."""
+    height = canvas.px(_PROGRESS_BAR_HEIGHT)
+    bar = paint.rectangle_bitmap(canvas.width, height, radius=0, scale=canvas.scale, fill=paint.ACCENT)
+    canvas.put(bar, (max(_LEAST_PROGRESS, progress.share) - 1) * canvas.width, 0)
+
+
 @lru_cache(maxsize=4)
-def _caption(first: str, second: str, width: int, scale: float, lit: bool) -> Bitmap:
-    side, top, ink = round(12 * scale), round(7 * scale), paint.ACCENT if lit else paint.INK
-    lines = [
-        paint.text_image(paint.shortened(text, width - 2 * side, scale, size, bold), scale, colour, size, bold)
-        for text, colour, size, bold in ((first, ink, 14, True), (second, paint.FAINT, 12, False))
-        if text
-    ]
-    return paint.stacked(lines, (side, top), 12, scale)
+def _paint_caption(title: str, subtitle: str, width: int, scale: float, title_colour: paint.Colour) -> Bitmap:
+    side, top = (round(units * scale) for units in paint.LABEL_PADDING)
+    room = width - 2 * side
+    lines = []
+    if title:
+        lines.append(paint.text_image(paint.shortened(title, room, scale, bold=True), scale, title_colour, bold=True))
+    if subtitle:
+        text = paint.shortened(subtitle, room, scale, paint.SMALL_FONT_SIZE)
+        lines.append(paint.text_image(text, scale, paint.SECONDARY, paint.SMALL_FONT_SIZE))
+    return paint.stacked(lines, padding=(side, top), radius=12, scale=scale)
 
 
 @lru_cache(maxsize=2)
-def _card(failure: str, width: int, scale: float) -> Bitmap:
+def _paint_invitation(failure: str, width: int, scale: float) -> Bitmap:
     side, top = round(22 * scale), round(13 * scale)
     room = width - 2 * side
-    hint = f"or press {key_label('Ctrl+O')}" + ("" if failure else ". Drag to look around.")
-    lines = [paint.text_image(line, scale, paint.ACCENT) for line in paint.wrapped(failure, room, scale, 5)]
-    lines += [paint.text_image(" ", scale, size=7)] * bool(failure)
-    lines.append(paint.text_image(paint.shortened(_DROP, room, scale, 18, True), scale, paint.INK, 18, True))
-    lines += [paint.text_image(line, scale, paint.FAINT) for line in paint.wrapped(hint, room, scale, 2)]
-    return paint.stacked(lines, (side, top), 14, scale, centred=True)
+    hint = f"or press {key_label('Ctrl+O')}"
+    lines = []
+    if failure:
+        lines += [
+            paint.text_image(line, scale, paint.ACCENT) for line in paint.wrapped(failure, room, scale, most_lines=5)
+        ]
+        lines.append(paint.text_image(" ", scale, size=paint.FONT_SIZE / 2))  # half a line of space
+    else:
+        hint += ". Drag to look around."
+    heading = paint.shortened(_DROP, room, scale, _INVITATION_FONT_SIZE, bold=True)
+    lines.append(paint.text_image(heading, scale, size=_INVITATION_FONT_SIZE, bold=True))
+    lines += [paint.text_image(line, scale, paint.SECONDARY) for line in paint.wrapped(hint, room, scale, most_lines=2)]
+    return paint.stacked(lines, padding=(side, top), radius=14, scale=scale, centred=True)
