@@ -16,13 +16,14 @@ Point = tuple[float, float]  # 0..1 across the icon
 
 
 def scaled(points: list[Point]) -> list[Point]:
+    """Convert points from shares of the icon to pixels of the canvas."""
     return [(x * CANVAS, y * CANVAS) for x, y in points]
 
 
 def screen_mask() -> Image.Image:
-    """A band that narrows in the middle, as a cylinder does when seen from inside."""
+    """Return the screen's shape: a band that narrows in the middle, as a cylinder does when seen from inside."""
     top: list[Point] = []
-    for step in range(-100, 101):
+    for step in range(-100, 101):  # the top edge is an arc of an ellipse, and the bottom edge mirrors it
         across = step / 100
         top.append((0.5 + 0.375 * across, 0.14 + 0.17 * math.sqrt(1 - 0.85 * across**2)))
     mask = Image.new("L", (CANVAS, CANVAS))
@@ -31,7 +32,7 @@ def screen_mask() -> Image.Image:
 
 
 def landscape() -> Image.Image:
-    """Few, large shapes: they have to survive at 16 pixels."""
+    """Draw a sun over hills, in a few large shapes that still show at 16 pixels."""
     image = Image.new("RGB", (CANVAS, CANVAS), AMBER)
     pen = ImageDraw.Draw(image)
     pen.ellipse(scaled([(0.665, 0.345), (0.805, 0.485)]), CREAM)
@@ -40,6 +41,7 @@ def landscape() -> Image.Image:
 
 
 def draw_icon() -> Image.Image:
+    """Draw the landscape on its screen, on a dark tile with round corners."""
     # Clear pixels are dark too, so that scaling leaves no fringe.
     icon = Image.new("RGB", (CANVAS, CANVAS), DARK)
     icon.paste(landscape(), mask=screen_mask())

@@ -12,14 +12,16 @@ from PIL import Image, ImageDraw, ImageFont
 
 HERE = Path(__file__).resolve().parent
 SCENE_PARTS = ("sample_sky.glsl", "sample_shapes.glsl", "sample_court.glsl", "sample_surfaces.glsl")
+# One triangle that covers the whole target.
 VERTEX_SHADER = """#version 330
 void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }
 """
 STRIP_ROWS = 64  # drivers abort draws that take too long
+# Indirect light is measured at a grid of points, the probes, which fills a box around the court.
 PROBE_GRID = (64, 24, 112)
 PROBE_BOUNDS = {"gridLow": (-11.2, 0.0, -20.0), "gridHigh": (11.2, 9.0, 20.0)}
 PROBE_RAYS = 256
-MAX_BYTES = 2_000_000
+MAX_BYTES = 2_000_000  # the sample is part of every install
 
 GPANO = """<x:xmpmeta xmlns:x="adobe:ns:meta/">
 <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
@@ -33,7 +35,7 @@ GPANO = """<x:xmpmeta xmlns:x="adobe:ns:meta/">
 
 
 def compass_letters() -> Image.Image:
-    """N, E, S and W in four square cells."""
+    """Draw N, E, S and W in four square cells, as a texture for the gates and the compass rose."""
     cell = 256
     image = Image.new("L", (4 * cell, cell))
     font = ImageFont.load_default(cell * 0.8)
@@ -48,7 +50,8 @@ def draw(
 ) -> list[bytes]:
     """Run a fragment shader over `size` pixels and return the RGBA data of each of its outputs."""
     source = "\n".join(["#version 330", *((HERE / name).read_text("utf-8") for name in (*SCENE_PARTS, shader))])
-    program = context.program(VERTEX_SHADER, source.encode("ascii", "replace").decode())
+    ascii_source = source.encode("ascii", "replace").decode()  # some drivers reject other characters, even in comments
+    program = context.program(VERTEX_SHADER, ascii_source)
     for name in uniforms.keys() & set(program):
         program[name] = uniforms[name]
     target = context.framebuffer([context.renderbuffer(size, 4, dtype=dtype) for _ in range(outputs)])
@@ -75,20 +78,21 @@ def render(width: int, samples: int) -> Image.Image:
     context.texture(letters.size, 1, letters.tobytes()).use(1)
 
     across, up, along = PROBE_GRID
-    channels = draw(context, "sample_probes.frag", (across, up * along), 3, "f4", uniforms)
-    for unit, (name, data) in enumerate(zip(("probeRed", "probeGreen", "probeBlue"), channels, strict=True), 2):
+    # The grid's slices are drawn one above another, which is how a 3D texture lies in memory.
+    channels = draw(context, "sample_probes.frag", (across, up * along), outputs=3, dtype="f4", uniforms=uniforms)
+    for unit, (name, data) in enumerate(zip(("probeRed", "probeGreen", "probeBlue"), channels, strict=True), start=2):
         probes = context.texture3d(PROBE_GRID, 4, data, dtype="f4")
         probes.repeat_x = probes.repeat_y = probes.repeat_z = False
         probes.use(unit)
         uniforms[name] = unit
 
-    (pixels,) = draw(context, "sample_scene.frag", size, 1, "f1", uniforms)
+    (pixels,) = draw(context, "sample_scene.frag", size, outputs=1, dtype="f1", uniforms=uniforms)
     context.release()
     return Image.frombytes("RGBA", size, pixels).convert("RGB")
 
 
 def encode(image: Image.Image) -> bytes:
-    """The best tagged JPEG that fits the size limit."""
+    """Encode the picture as a JPEG with GPano tags, at the best quality that fits in MAX_BYTES."""
     xmp = GPANO.format(width=image.width, height=image.height).encode()
     for quality in range(95, 0, -1):
         jpeg = io.BytesIO()

@@ -1,11 +1,16 @@
 // What stands where: an arcaded court on a lake, with a gate at each compass point.
 
+// The materials.
 const int SKY = 0, PAVING = 1, LAKE = 2, MARBLE = 3, ARCADE = 4, GATE = 5, DOME = 6, GOLD = 7, LAMP = 8, LEAF = 9,
           KERB = 10, TOWER = 11;
 const vec2 COURT = vec2(9.0, 18.0);  // centre to the arcades, and to the end gates
 const vec2 TERRACE = vec2(14.0, 19.8);
 const vec2 POOL = vec2(2.7, 5.9);  // half sizes
-const float POOL_Z = 9.9, BAY = 2.8, ARCADE_Z = 9.5, SPRING = 3.3, GATE_SPRING = 3.9, GATE_RADIUS = 1.65;
+const float POOL_Z = 9.9, ARCADE_Z = 9.5;  // from the court's centre to theirs
+const float BAY = 2.8;  // from one column to the next
+const float SPRING = 3.3, GATE_SPRING = 3.9;  // the heights at which the arches start to curve
+const float GATE_RADIUS = 1.65;
+const float ONE_ARCH = 99.0;  // a bay so wide that a wall has no second one
 
 void column(inout Hit hit, vec3 o, vec3 d) {
     block(hit, o, d, vec2(0.32), vec2(0.0, 0.26), MARBLE);
@@ -16,15 +21,16 @@ void column(inout Hit hit, vec3 o, vec3 d) {
     block(hit, o, d, vec2(0.31), vec2(SPRING - 0.12, SPRING + 0.002), MARBLE);
 }
 
-// Five bays along x.
+// An arcade of five bays along x: the wall, its cornice and the columns.
 void arcade(inout Hit hit, vec3 o, vec3 d) {
     vec3 normal, reach = vec3(2.5 * BAY + 0.32, 5.5, 0.45);
-    vec2 t = span(o, d, vec3(-reach.x, 0, -reach.z), reach, normal);
+    vec2 t = boxSpan(o, d, vec3(-reach.x, 0, -reach.z), reach, normal);
     t = vec2(max(t.x, 0.0), min(t.y, hit.t));
     if (t.x >= t.y) return;
     archedWall(hit, o, d, vec2(2.5 * BAY, 0.22), vec2(SPRING, 5.1), BAY, 1.17, SPRING, ARCADE);
     block(hit, o, d, vec2(2.5 * BAY, 0.30), vec2(5.1, 5.2), MARBLE);
     block(hit, o, d, vec2(2.5 * BAY, 0.42), vec2(5.2, 5.32), MARBLE);
+    // Only the columns in the stretch that the ray crosses are tested.
     vec2 x = (o.x + t * d.x) / BAY;
     float last = min(floor(max(x.x, x.y) + 0.12 - 0.5), 2.0);
     for (float i = max(ceil(min(x.x, x.y) - 0.12 - 0.5), -3.0); i <= last; i++)
@@ -33,7 +39,7 @@ void arcade(inout Hit hit, vec3 o, vec3 d) {
 
 void gate(inout Hit hit, vec3 o, vec3 d) {
     if (!crosses(hit, o, d, vec3(-3.0, 0, -1.0), vec3(3.0, 9.0, 1.0))) return;
-    archedWall(hit, o, d, vec2(2.5, 0.5), vec2(0.0, 7.8), 99.0, GATE_RADIUS, GATE_SPRING, GATE);
+    archedWall(hit, o, d, vec2(2.5, 0.5), vec2(0.0, 7.8), ONE_ARCH, GATE_RADIUS, GATE_SPRING, GATE);
     block(hit, o, d, vec2(2.62, 0.62), vec2(7.8, 7.95), MARBLE);
     block(hit, o, d, vec2(2.82, 0.82), vec2(7.95, 8.12), MARBLE);
     block(hit, o, d, vec2(1.3, 0.5), vec2(8.12, 8.45), MARBLE);
@@ -45,6 +51,7 @@ void gate(inout Hit hit, vec3 o, vec3 d) {
     }
 }
 
+// A corner tower: four arched walls under a dome. Swapping x and z turns a wall to face the other way.
 void tower(inout Hit hit, vec3 o, vec3 d) {
     if (!crosses(hit, o, d, vec3(-1.9, 0, -1.9), vec3(1.9, 10.6, 1.9))) return;
     for (int i = 0; i < 4; i++) {
@@ -52,7 +59,7 @@ void tower(inout Hit hit, vec3 o, vec3 d) {
         bool turned = (i & 1) == 1;
         float before = hit.t;
         archedWall(hit, (turned ? o.zyx : o) - vec3(0, 0, side), turned ? d.zyx : d, vec2(1.5, 0.2), vec2(0.0, 6.1),
-                   99.0, 1.0, 3.6, TOWER);
+                   ONE_ARCH, 1.0, 3.6, TOWER);
         if (turned && hit.t < before) hit.normal = hit.normal.zyx;
     }
     block(hit, o, d, vec2(1.62), vec2(6.1, 6.22), MARBLE);
@@ -71,6 +78,7 @@ void lamp(inout Hit hit, vec3 o, vec3 d) {
     ball(hit, o, d, 0.53, vec2(0.13), 0.0, LAMP);
 }
 
+// The kerb around a pool, and the lamps along its two long sides.
 void poolside(inout Hit hit, vec3 o, vec3 d) {
     if (!crosses(hit, o, d, vec3(-POOL.x - 0.5, 0, -POOL.y - 0.5), vec3(POOL.x + 0.5, 0.7, POOL.y + 0.5))) return;
     for (float side = -1.0; side < 2.0; side += 2.0) {
@@ -83,31 +91,35 @@ void poolside(inout Hit hit, vec3 o, vec3 d) {
     }
 }
 
-// Foliage has no formula: step through the tree's box until its ragged outline is met.
+// A tree. Foliage has no formula, so the ray is marched through the tree's box until it meets a ragged outline.
 void cypress(inout Hit hit, vec3 o, vec3 d, float height, float seed) {
     vec3 normal;
-    vec2 t = span(o, d, vec3(-1.15, 0, -1.15), vec3(1.15, height, 1.15), normal);
+    vec2 t = boxSpan(o, d, vec3(-1.15, 0, -1.15), vec3(1.15, height, 1.15), normal);
     float end = min(t.y, hit.t);
     for (float at = max(t.x, 0.12); at < end;) {
         vec3 p = o + at * d;
-        float up = p.y / height, r = length(p.xz);
-        float tufts = 0.6 * noise(p.xz * 4.5 + p.y * vec2(1.3, 0.9) + seed) + 0.4 * noise(p.xz * 13.0 - p.y * vec2(5, 7));
+        float up = p.y / height;
+        float r = length(p.xz);
+        float tufts = 0.6 * noise(p.xz * 4.5 + p.y * vec2(1.3, 0.9) + seed)
+                    + 0.4 * noise(p.xz * 13.0 - p.y * vec2(5, 7));
         float gap = r - (1.0 - up * up) * min(0.5 + 2.5 * up, 0.9) - 0.42 * (tufts - 0.6);
         if (gap < 0.0) {
-            keep(hit, true, at, vec3(p.x / r, 2.4 * (tufts - 0.5), p.z / r), LEAF);
+            recordHit(hit, true, at, vec3(p.x / r, 2.4 * (tufts - 0.5), p.z / r), LEAF);
             break;
         }
         at += max(0.035, 0.7 * gap);
     }
 }
 
+// Returns the nearest thing that a ray hits in the whole scene.
 Hit trace(vec3 o, vec3 d) {
     Hit hit = Hit(FAR, vec3(0, 1, 0), SKY);
-    keep(hit, true, (-0.8 - o.y) / d.y, vec3(0, 1, 0), LAKE);
+    recordHit(hit, true, (-0.8 - o.y) / d.y, vec3(0, 1, 0), LAKE);
     block(hit, o, d, TERRACE, vec2(-1.0, 0.0), PAVING);
     // The court is one quarter mirrored four times; skip the quarters the ray never enters.
     for (int i = 0; i < 4; i++) {
-        vec3 mirror = vec3((i & 1) == 0 ? 1 : -1, 1, i < 2 ? 1 : -1), q = o * mirror, e = d * mirror;
+        vec3 mirror = vec3((i & 1) == 0 ? 1 : -1, 1, i < 2 ? 1 : -1);
+        vec3 q = o * mirror, e = d * mirror;  // the mirrored ray
         float before = hit.t;
         if (crosses(hit, q, e, vec3(4.0, 0, 2.0), vec3(TERRACE.x, 13.0, 20.0))) {
             arcade(hit, q.zyx - vec3(ARCADE_Z, 0, COURT.x), e.zyx);
@@ -120,7 +132,8 @@ Hit trace(vec3 o, vec3 d) {
         if (hit.t < before) hit.normal *= mirror;
     }
     for (int i = 0; i < 4; i++) {
-        float side = i < 2 ? 1.0 : -1.0, before = hit.t;
+        float side = i < 2 ? 1.0 : -1.0;
+        float before = hit.t;
         bool turned = (i & 1) == 1;
         gate(hit, (turned ? o.zyx : o) - vec3(0, 0, side * (turned ? COURT.x : COURT.y)), turned ? d.zyx : d);
         if (turned && hit.t < before) hit.normal = hit.normal.zyx;

@@ -7,9 +7,10 @@ const vec3 IVORY = vec3(0.80, 0.73, 0.62), SAND = vec3(0.74, 0.56, 0.38), CLAY =
 
 struct Surface { vec3 colour; float polish; vec3 glow; };
 
+// Returns whether x is on one of the lines, `width` wide, that repeat every `period`.
 bool line(float x, float period, float width) { return abs(x - period * round(x / period)) < 0.5 * width; }
 
-// The letter of a compass quarter, drawn within -1..1.
+// Returns the coverage, from 0 to 1, of a compass quarter's letter (0 is N, 1 is E). The letter lies within -1..1.
 float letter(int quarter, vec2 p) {
     if (max(abs(p.x), abs(p.y)) > 1.0) return 0.0;
     return textureLod(letters, vec2((float(quarter) + 0.5 + 0.5 * p.x) / 4.0, 0.5 - 0.5 * p.y), 0.0).r;
@@ -17,12 +18,15 @@ float letter(int quarter, vec2 p) {
 
 // Turns p so that the nearest compass direction becomes +y, and says which that is.
 int faceNorth(inout vec2 p) {
-    int quarter = abs(p.y) > abs(p.x) ? (p.y > 0.0 ? 0 : 2) : (p.x > 0.0 ? 1 : 3);
+    int quarter;
+    if (abs(p.y) > abs(p.x)) quarter = p.y > 0.0 ? 0 : 2;
+    else quarter = p.x > 0.0 ? 1 : 3;
     if ((quarter & 1) == 1) p = vec2(-p.y, p.x);
     if (quarter > 1) p = -p;
     return quarter;
 }
 
+// Returns the colour of the inlay under the camera: rings, a star of sixteen points, and the four letters.
 vec3 compassRose(vec2 p) {
     float r = length(p), angle = atan(p.x, p.y);
     vec3 c = r > 1.95 && r < 2.75 ? NAVY : IVORY;
@@ -32,10 +36,14 @@ vec3 compassRose(vec2 p) {
     if (abs(r - 1.95) < 0.02 || abs(r - 2.75) < 0.02 || abs(r - 3.0) < 0.02) c = BRASS;
     if (abs(abs(r - 1.3) - 0.15) < 0.012) c = BRASS;
     for (int i = 0; i < 3; i++) {
-        float period = i == 0 ? PI / 4.0 : PI / 2.0, a = angle + (i < 2 ? 0.5 * period : 0.0);
+        // The star's three sets of points, the shortest first. Each point has a light half and a dark one.
+        float period = i == 0 ? PI / 4.0 : PI / 2.0;
+        float a = angle + (i < 2 ? 0.5 * period : 0.0);
         a -= period * round(a / period);
         float across = r * sin(a), tip = 1.1 + 0.4 * float(i);
-        if (abs(across) < 0.18 * (tip - r * cos(a))) c = across > 0.0 ? (i == 2 ? NAVY : CLAY) : (i == 2 ? BRASS : SAND);
+        vec3 dark = i == 2 ? NAVY : CLAY;
+        vec3 light = i == 2 ? BRASS : SAND;
+        if (abs(across) < 0.18 * (tip - r * cos(a))) c = across > 0.0 ? dark : light;
     }
     if (r < 0.15) c = r < 0.11 ? TEAL : BRASS;
     int quarter = faceNorth(p);
@@ -44,6 +52,7 @@ vec3 compassRose(vec2 p) {
     return mix(c, BRASS, letter(quarter, (p - vec2(0, 2.35)) / 0.42));
 }
 
+// Returns the floor's colour: diagonal marble tiles with a border, around the compass rose.
 vec3 paving(vec2 p) {
     vec2 q = vec2(p.x + p.y, p.y - p.x) / 1.4, corner = abs(q - round(q));
     float tile = random(q + 90.0);
@@ -60,7 +69,7 @@ vec3 paving(vec2 p) {
     return c * (0.86 + 0.24 * grain - 0.09 * exp(-abs(grain - 0.5) * 60.0));
 }
 
-// Coursed stone round an arch of radius r; p is measured from the middle of its springing line.
+// Returns the colour of the stonework around an arch of radius r. p is measured from the centre of the arch's curve.
 vec3 masonry(vec2 p, float r) {
     float course = floor(p.y / 0.36), along = p.x / 0.8 + 0.5 * course, ring = length(p) - r;
     vec3 c = SAND * (0.88 + 0.2 * random(vec2(along, course) + 50.0));
@@ -69,11 +78,13 @@ vec3 masonry(vec2 p, float r) {
     return c;
 }
 
+// Returns the colour of a band of diamonds that runs along x.
 vec3 frieze(vec2 p) {
     if (abs(p.y) > 0.13) return IVORY;
     return abs(p.x - 0.28 * round(p.x / 0.28)) + abs(p.y) < 0.1 ? IVORY : TEAL;
 }
 
+// Returns how a material looks at the point p.
 Surface surface(vec3 p, int material) {
     Surface s = Surface(IVORY, 0.0, vec3(0));
     if (material == PAVING) return Surface(paving(p.xz), 0.38, vec3(0));
