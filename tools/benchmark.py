@@ -1,7 +1,7 @@
 """Measure Equiview from outside, beside Pannellum, and print the results as Markdown.
 
 Needs Linux and Xvfb; `peer` and `detail` also need Chromium and npm, `export` needs FFmpeg,
-and `video` VLC.
+`video` needs VLC, and `video_stepping` PulseAudio.
 """
 
 import argparse
@@ -13,7 +13,7 @@ import signal
 import sys
 from pathlib import Path
 
-DEFAULT_SECTIONS = "peer,detail,settle,latency,stepping,many,frames,sharpness,export,fisheye,video,huge"
+DEFAULT_SECTIONS = "peer,detail,settle,latency,stepping,many,frames,sharpness,export,fisheye,video,video_stepping,huge"
 SECTIONS = (*DEFAULT_SECTIONS.split(","), "looping")  # `looping` takes ten minutes, so it runs only on request
 PACKAGES = ("psutil", "Xlib", "numpy", "pyvips", "glfw", "moderngl")
 
