@@ -4,7 +4,6 @@ import ctypes
 import logging
 import os
 import re
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from ctypes import c_int, c_uint, c_void_p
@@ -14,6 +13,7 @@ import moderngl
 
 from viewer.core.errors import FORKED, OutOfVideoMemory, PanoramaError
 from viewer.core.projections import Size
+from viewer.gpu.window_loader import WindowLoader, gl_function_type
 from viewer.resources import resource
 
 log = logging.getLogger(__name__)
@@ -72,10 +72,7 @@ class Graphics:
         self.software = any(name in renderer for name in _SOFTWARE_RENDERERS) and not os.environ.get(TREAT_AS_GPU)
         log.info("drawing with %s, taken for %s", renderer, "a software driver" if self.software else "a GPU")
 
-        prototype = ctypes.CFUNCTYPE
-        if sys.platform == "win32":
-            prototype = ctypes.WINFUNCTYPE
-        self._functions = {name: prototype(None, *types)(address(name)) for name, types in _ARGUMENT_TYPES.items()}
+        self._functions = {name: gl_function_type(types)(address(name)) for name, types in _ARGUMENT_TYPES.items()}
         # A frame buffer to attach a mip level to, which moderngl cannot do, and to bind when another is released.
         self.scratch = context.framebuffer([context.renderbuffer((1, 1))])
         self._programs: dict[tuple[str, str, tuple[str, ...]], moderngl.VertexArray] = {}
@@ -170,29 +167,10 @@ def claim_driver() -> None:
         raise PanoramaError(FORKED)
 
 
-class _WindowLoader:
-    """What moderngl needs in order to use a context that the window made, keeps current and will destroy."""
-
-    def __init__(self, address: Callable[[str], int]) -> None:
-        self._address = address
-
-    def load_opengl_function(self, name: str) -> int:
-        return self._address(name) or 0
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, *error: object) -> None:
-        pass
-
-    def release(self) -> None:
-        pass
-
-
 def window_graphics(address: Callable[[str], int], texture_limit: int = 0) -> Graphics:
     """Return the Graphics for the window's context, which must be current."""
     claim_driver()
-    loader: Any = _WindowLoader(address)
+    loader: Any = WindowLoader(address)
     moderngl.init_context(loader)
     return Graphics(moderngl.get_context(), address, texture_limit)
 
