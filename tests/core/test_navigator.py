@@ -121,10 +121,10 @@ def test_zoom_reaches_single_pixels_of_the_largest_jpeg():
 def test_double_click_goes_closer_and_then_back():
     moving = navigator()
     aimed = under(moving.view, (40, 20))
-    moving.closer((40, 20), 0)
+    moving.toggle_close_up((40, 20), 0)
     run(moving, 0, 1)
     assert under(moving.view, (0, 0)) == pytest.approx(aimed) and moving.view.hfov < 50
-    moving.closer((0, 0), 1)
+    moving.toggle_close_up((0, 0), 1)
     run(moving, 1, 2)
     assert moving.view.hfov == pytest.approx(100)
 

@@ -6,7 +6,7 @@ from viewer.core.view import View
 from viewer.ui.actions import ClickSpot, GoTo, Look, Play, Scrub
 from viewer.ui.controls import Controls
 from viewer.ui.events import Clicked, Key, Moved
-from viewer.ui.regions import Regions, Scattered
+from viewer.ui.regions import Regions, ScatteredTargets
 
 
 def played(events, regions):
@@ -20,7 +20,7 @@ def played(events, regions):
 @pytest.mark.parametrize("end", [300, 200])
 def test_a_hot_spot_takes_a_click_but_not_a_drag(end):
     events = Moved(300, 200), Clicked(300, 200, True), Moved(end, 200), Clicked(end, 200, False)
-    actions, yaw = played(events, Regions([Scattered(lambda point: ClickSpot(3))]))
+    actions, yaw = played(events, Regions([ScatteredTargets(lambda point: ClickSpot(3))]))
     assert (actions, yaw > 10) == (([ClickSpot(3)], False) if end == 300 else ([], True))
 
 

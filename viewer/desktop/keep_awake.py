@@ -99,6 +99,8 @@ def _dbus_adapter(closed_by: ExitStack) -> "type[DBusAdapter] | None":
     from wakepy.dbus_adapters.jeepney import JeepneyDBusAdapter
 
     class Adapter(JeepneyDBusAdapter):
+        """Hands its connection to `closed_by`."""
+
         def _create_new_connection(self, bus: Any = "SESSION") -> Any:
             return closed_by.enter_context(super()._create_new_connection(bus))
 

@@ -149,7 +149,7 @@ class Controls:
             yield target.click
         elif click and last_click and _is_double_click(last_click, click, regions):
             self._last_click = None
-            self._navigator.closer(self._centred(point), now)
+            self._navigator.toggle_close_up(self._centred(point), now)
 
     def _on_focus_lost(self, now: float) -> Iterator[Action]:
         """Let go of every key and button, since their releases will go to another window."""

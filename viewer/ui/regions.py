@@ -25,7 +25,7 @@ class Target(NamedTuple):
         return self if self.box.holds(point) else None
 
 
-class Scattered(NamedTuple):
+class ScatteredTargets(NamedTuple):
     """Many small targets on the picture, such as hot spots, which a function finds so that none need be listed."""
 
     click_at: Callable[[Point], Action | None]
@@ -41,7 +41,7 @@ class Scattered(NamedTuple):
 class Regions(NamedTuple):
     """What the last frame showed, so far as the meaning of input depends on it."""
 
-    targets: Sequence[Target | Scattered] = ()  # in the order drawn, so the last is on top
+    targets: Sequence[Target | ScatteredTargets] = ()  # in the order drawn, so the last is on top
     scale: float = 1.0  # the display's
     pictures: Sequence[Box] = ()  # two, when comparing
     video: bool = False

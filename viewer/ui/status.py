@@ -83,12 +83,12 @@ class Panels:
         self.menu: Menu | None = None
         self.toasts: list[Toast] = []
         self.help_scroll = 0.0  # in rows
-        self.strip_shift = 0.0  # in thumbnails, from where the current one is in the middle
+        self.thumbnail_scroll = 0.0  # in thumbnails, from where the current one is in the middle
 
     def toggle(self, panel: Panel) -> None:
         """Open a panel, or close it if it is open."""
         self.help_scroll = 0.0
-        self.strip_shift = 0.0
+        self.thumbnail_scroll = 0.0
         if panel in self.open:
             self.open.remove(panel)
         else:
@@ -99,7 +99,7 @@ class Panels:
         if panel is Panel.HELP:
             self.help_scroll -= _HELP_ROWS_PER_NOTCH * notches
         else:
-            self.strip_shift -= notches
+            self.thumbnail_scroll -= notches
 
     def say(self, text: str, kind: NoteKind = NoteKind.ANSWER) -> None:
         """Show a note. It replaces an older one of its kind, except that different errors pile up."""
@@ -122,7 +122,7 @@ class Panels:
     def turn_page(self) -> None:
         """Make way for a new picture: centre the thumbnails on it, and withdraw the notes about the last one."""
         recent = self._clock() - _RECENT_ERROR_SECONDS
-        self.strip_shift = 0.0
+        self.thumbnail_scroll = 0.0
         self.toasts = [
             toast
             for toast in self.toasts

@@ -59,9 +59,9 @@ class Limits:
     def allowed(self, view: View, size: Size) -> View:
         """Return the nearest view whose zoom and direction are both within the limits."""
         hfov = clamp(view.hfov, *self.hfov_range(view.projection, size))
-        return self.hold(view._replace(hfov=hfov), size)
+        return self.clamp_direction(view._replace(hfov=hfov), size)
 
-    def hold(self, view: View, size: Size, before: View | None = None) -> View:
+    def clamp_direction(self, view: View, size: Size, before: View | None = None) -> View:
         """Return the nearest view whose direction is within the limits. The zoom is left as it is.
 
         A flag can start the view outside them. So that it never jumps, it may stay as far out as `before` was.

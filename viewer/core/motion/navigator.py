@@ -56,12 +56,16 @@ class _Zoom(NamedTuple):
 
 
 class _Glide(NamedTuple):
+    """A glide under way, and the time at which it began."""
+
     start: View
     end: View
     began: float
 
 
 class _DragSample(NamedTuple):
+    """One moment of a drag. The last few give the speed of a flick."""
+
     time: float
     cursor: Point
     yaw_turned: float  # since the drag began, so it doesn't wrap
@@ -85,7 +89,7 @@ class Navigator:
         self._key_speed = _STILL  # eases toward `_keys`
         self._zoom: _Zoom | None = None
         self._glide: _Glide | None = None
-        self._hfov_before_closer: float | None = None  # where the next double-click zooms back out to
+        self._hfov_before_close_up: float | None = None  # where the next double-click zooms back out to
 
     @property
     def moving(self) -> bool:
@@ -119,7 +123,7 @@ class Navigator:
         self._key_speed = self._keys
         self._zoom = None
         self._glide = None
-        self._hfov_before_closer = None
+        self._hfov_before_close_up = None
         self._grabbed = self._camera().direction(self._cursor) if self._cursor else None
 
     def resize(self, size: Size) -> None:
@@ -131,14 +135,14 @@ class Navigator:
         _, old_widest = self.limits.hfov_range(view.projection, old_size)
         _, widest = self.limits.hfov_range(view.projection, size)
         # The tolerances are in degrees, and allow for rounding in the limits.
-        held = self.limits.hold(view, old_size)
+        held = self.limits.clamp_direction(view, old_size)
         was_allowed = view.hfov <= old_widest + 1e-6 and math.dist((held.yaw, held.pitch), (view.yaw, view.pitch)) < 0.5
         if not was_allowed:
             return
         hfov = view.hfov
         if hfov > old_widest - 1e-3:  # it showed as much as it could, so it goes on doing so, up to the default
             hfov = max(hfov, View().hfov)
-        self.view = self.limits.hold(view._replace(hfov=min(hfov, widest)), size)
+        self.view = self.limits.clamp_direction(view._replace(hfov=min(hfov, widest)), size)
 
     def grab(self, point: Point, now: float) -> None:
         """Start a drag."""
@@ -203,7 +207,7 @@ class Navigator:
         camera = self._camera()
         focal = self._zoom.focal if self._zoom else camera.focal
         self._zoom = _Zoom(self._allowed_focal(focal * factor), point, camera.direction(point))
-        self._hfov_before_closer = None
+        self._hfov_before_close_up = None
 
     def glide(self, view: View, now: float) -> None:
         """Start a glide to a view, whatever the limits."""
@@ -215,12 +219,12 @@ class Navigator:
         """Start a glide to the nearest view that the limits allow."""
         self.glide(self.limits.allowed(view, self.size), now)
 
-    def closer(self, point: Point, now: float) -> None:
+    def toggle_close_up(self, point: Point, now: float) -> None:
         """Answer a double-click: glide to the point and zoom in or, the next time, zoom back out."""
         camera = self._camera()
-        if self._hfov_before_closer:
+        if self._hfov_before_close_up:
             direction = camera.direction((0, 0))
-            hfov = self._hfov_before_closer
+            hfov = self._hfov_before_close_up
             hfov_to_return_to = None
         else:
             direction = camera.direction(point)
@@ -230,8 +234,8 @@ class Navigator:
         if direction is None:
             return
         target = self.view._replace(yaw=direction[0], pitch=direction[1], hfov=hfov)
-        self.glide(self.limits.hold(target, self.size), now)
-        self._hfov_before_closer = hfov_to_return_to
+        self.glide(self.limits.clamp_direction(target, self.size), now)
+        self._hfov_before_close_up = hfov_to_return_to
 
     def _camera(self) -> Camera:
         return Camera(self.view, self.size)
@@ -258,7 +262,7 @@ class Navigator:
 
     def _move(self, view: View) -> None:
         """Move as near to a view as the limits allow."""
-        view = self.limits.hold(view, self.size, before=self.view)
+        view = self.limits.clamp_direction(view, self.size, before=self.view)
         self.view = view._replace(yaw=wrap(view.yaw))
 
     def _move_anchored(self, view: View, direction: Direction | None, point: Point) -> Direction | None:

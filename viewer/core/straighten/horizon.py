@@ -29,7 +29,7 @@ ROUGHEST_SKY = 0.1  # as a share of its brightness
 LONGER_THAN_ANY_LINE = 0.55  # of the whole circle; a straight edge spans less than half
 
 
-class _Circle(NamedTuple):
+class _HorizonFit(NamedTuple):
     """A circle fitted to edge points."""
 
     up: Floats  # its axis
@@ -56,7 +56,7 @@ def up_from_horizon(colours: Floats, points: Floats, arcs: Arcs) -> Floats | Non
     return None
 
 
-def _fit_circle(points: Floats, after_gap: Mask, up: Floats, width: int) -> _Circle:
+def _fit_circle(points: Floats, after_gap: Mask, up: Floats, width: int) -> _HorizonFit:
     """Refine a first guess at up by least squares, on the points in an ever narrower band around its horizon."""
     dip = USUAL_DIP
     weight = SECTORS / width / SECTOR_ERROR**2  # of one point
@@ -71,10 +71,10 @@ def _fit_circle(points: Floats, after_gap: Mask, up: Floats, width: int) -> _Cir
         step = covariance @ (weight * jacobian.T @ (inliers @ up + USUAL_DIP))
         up = unit(up - step[:2] @ tangents(up))
         dip = USUAL_DIP - step[2]
-    return _Circle(up, dip, inliers, covariance)
+    return _HorizonFit(up, dip, inliers, covariance)
 
 
-def _is_exact(circle: _Circle, width: int) -> bool:
+def _is_exact(circle: _HorizonFit, width: int) -> bool:
     """Return whether a circle is as long, smooth and low as a sea horizon, and fixes its axis well enough."""
     return bool(
         len(circle.points) > SHORTEST_HORIZON * width
@@ -84,7 +84,7 @@ def _is_exact(circle: _Circle, width: int) -> bool:
     )
 
 
-def _is_sea(colours: Floats, circle: _Circle) -> bool:
+def _is_sea(colours: Floats, circle: _HorizonFit) -> bool:
     """Return whether the colours along a circle look like sky above it and sea below."""
     height, width = colours.shape[:2]
 

@@ -7,7 +7,7 @@ from viewer.core.projections import Point
 from viewer.core.sprite import Bitmap, Sprite
 from viewer.core.view import clamp
 from viewer.ui.actions import Action, Gesture, Panel
-from viewer.ui.regions import Scattered, Target
+from viewer.ui.regions import ScatteredTargets, Target
 from viewer.ui.status import Status
 
 MARGIN = 14  # between a panel and the window's edge
@@ -34,7 +34,7 @@ class Canvas:
         self.scale = status.scale * round(clamp(room, _SMALLEST_SHRINK, 1.0), 1)
         self.sprites: list[Sprite] = []  # in the order in which they are drawn
         self.next_change: float | None = None  # seconds until the same status would look different
-        self.targets: list[Target | Scattered] = []
+        self.targets: list[Target | ScatteredTargets] = []
 
     def px(self, units: float) -> int:
         """Convert a length from units to pixels."""

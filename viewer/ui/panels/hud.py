@@ -46,7 +46,7 @@ class Hud:
         if not info_is_open:
             draw_captions(canvas, opacity)
         if Panel.THUMBNAILS in panels.open and status.shelf.items:
-            panels.strip_shift = self.strip.draw(canvas, panels.strip_shift)
+            panels.thumbnail_scroll = self.strip.draw(canvas, panels.thumbnail_scroll)
         if opacity and status.playhead:
             draw_timeline(canvas, status.playhead, opacity)
         if opacity:

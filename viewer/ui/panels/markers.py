@@ -18,7 +18,7 @@ from viewer.ui.actions import ClickSpot, Gesture
 from viewer.ui.panels import paint
 from viewer.ui.panels.canvas import MARGIN, SPACING, Canvas
 from viewer.ui.panels.icons import Symbol, icon
-from viewer.ui.regions import Scattered
+from viewer.ui.regions import ScatteredTargets
 from viewer.ui.status import Side
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ class HotSpots:
             index = spot_at(point)
             return None if index is None else ClickSpot(index)
 
-        canvas.targets.append(Scattered(click_at))
+        canvas.targets.append(ScatteredTargets(click_at))
         hovered = spot_at(status.pointer) if status.pointer and status.gesture is Gesture.NONE else None
         highlighted = chosen if hovered is None else hovered
         if highlighted is not None and highlighted in visible:

@@ -34,6 +34,8 @@ _LEAST_PROGRESS = 0.03  # so that the bar shows from the start
 
 
 class _Caption(NamedTuple):
+    """The two lines in a picture's top left corner. Either may be empty."""
+
     title: str
     subtitle: str
     stays: bool  # if not, it fades with the toolbar

@@ -33,8 +33,8 @@ class ThumbnailStrip:
         self.visible: list[Item] = []  # in the last frame, so that the app knows which thumbnails to make
         self._bitmaps: dict[tuple[Item, float, int], Bitmap] = {}  # by item, scale and the thumbnail's id
 
-    def draw(self, canvas: Canvas, shift: float) -> float:
-        """Draw the strip, scrolled `shift` thumbnails from the current one. Return the shift, clamped to the ends."""
+    def draw(self, canvas: Canvas, scroll: float) -> float:
+        """Draw the strip, scrolled `scroll` thumbnails from the current one. Return the scroll, clamped to the ends."""
         scale = canvas.scale
         items, position, titles = canvas.status.shelf
         width, height = canvas.px(_THUMBNAIL_WIDTH), canvas.px(_THUMBNAIL_HEIGHT)
@@ -42,8 +42,8 @@ class ThumbnailStrip:
         count = max(1, min(len(items), (canvas.width - canvas.px(2 * MARGIN) - gap) // (width + gap)))
         last_start = len(items) - count
         centred_start = max(0, min(position - count // 2, last_start))
-        shift = clamp(shift, -centred_start, last_start - centred_start)
-        start = centred_start + round(shift)
+        scroll = clamp(scroll, -centred_start, last_start - centred_start)
+        start = centred_start + round(scroll)
         self.visible = list(items[start : start + count])
 
         size = count * (width + gap) + gap, height + 2 * gap
@@ -71,7 +71,7 @@ class ThumbnailStrip:
                 widest = canvas.px(_WIDEST_TOOLTIP)
                 tooltip = paint.label(((name, paint.FOREGROUND),), widest, scale, paint.SOLID_FILL, most_lines=2)
                 canvas.put_above(tooltip, box.x + width / 2, panel.y)
-        return shift
+        return scroll
 
 
 def _draw_outline(canvas: Canvas, box: Box, colour: paint.Colour) -> None:

@@ -54,6 +54,8 @@ _LIT_BY: dict[Action, set[Action]] = {  # a menu's button is lit while one of th
 
 
 class _Button(NamedTuple):
+    """One of the toolbar's buttons, as it is laid out for a frame."""
+
     action: Action
     x: int  # in pixels from the toolbar's left edge
     icon: Action | Symbol
