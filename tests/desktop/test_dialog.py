@@ -25,7 +25,7 @@ def test_starts_beside_the_photo_and_offers_our_formats(program, tmp_path):
     args = json.loads((tmp_path / "seen").read_text())
     ours, everything = (arg.split() for arg in args if arg.startswith("--file-filter"))
     assert f"--filename={tmp_path}/" in args
-    assert {"*.jpg", "*.JPG", "*.exr", "*.json"} <= set(ours)
+    assert {"*.jpg", "*.JPG", "*.exr", "*.json", "*.OSV"} <= set(ours)
     assert everything[-1] == "*"
 
 

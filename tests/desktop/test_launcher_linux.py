@@ -160,6 +160,13 @@ def test_insta360_videos_become_known_as_a_kind_of_mp4(tmp_path):
     assert "equiview.desktop" in run("gio", "mime", "video/x-insta360")
 
 
+def test_dji_videos_are_offered_whatever_brand_their_header_has(tmp_path):
+    (tmp_path / "A.OSV").write_bytes(b"\0\0\0\x18ftypavc1\0\0\0\0avc1isom")
+    launcher.install()
+    mime_type = run("gio", "info", "-a", "standard::content-type", tmp_path / "A.OSV").split()[-1]
+    assert "equiview.desktop" in run("gio", "mime", mime_type)
+
+
 def test_a_failure_is_one_line_and_leaves_nothing(home, mimeapps, tree):
     mimeapps.mkdir()
     before = tree(home)

@@ -28,7 +28,7 @@ def test_the_app_becomes_our_process(home):
         assert icon.format == "ICNS"
     (types,) = info["CFBundleDocumentTypes"]
     assert types["LSHandlerRank"] == "Alternate"
-    assert {"jpg", "exr"} <= set(types["CFBundleTypeExtensions"])
+    assert {"jpg", "exr", "osv"} <= set(types["CFBundleTypeExtensions"])
     assert launcher_macos.is_installed()
     launcher_macos.uninstall()
     assert not list(home.iterdir())

@@ -82,6 +82,12 @@ def test_offers_without_taking_defaults_and_undoes_it(registry, home):
     assert not [path for path in home.rglob("*") if path.is_file()]
 
 
+def test_offers_cameras_own_videos_but_not_their_small_twins(registry):
+    launcher_windows.install(["equivieww.exe"])
+    offered = set(registry.children(CLASSES))
+    assert {".osv", ".insv", ".360"} <= offered and not {".lrv", ".lrf"} & offered
+
+
 def test_keeps_what_others_added_since(registry):
     launcher_windows.install(["equivieww.exe"])
     registry.keys[rf"{CLASSES}\.exr\OpenWithProgids"]["Other.Image"] = ""

@@ -1,26 +1,33 @@
-"""The formats we open. Files are known by content; these names serve folders, dialogs and launchers."""
+"""The extensions and MIME types of the files that Equiview opens.
+
+A file is recognised by its content, whatever its name. These lists decide only what folders, the file dialog and
+"Open with" offer. The small twins that cameras write beside a video (.lrv, .lrf, .thm) are left out on purpose, or
+every shot would be listed twice.
+"""
 
 _PHOTO_TYPES = {
-    "image/jpeg": (".jpg", ".jpeg", ".jpe", ".jfif", ".insp"),
-    "image/png": (".png",),
+    "image/jpeg": (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo", ".insp", ".36p"),  # Insta360's and GoPro's come last
+    "image/png": (".png", ".apng"),
     "image/webp": (".webp",),
-    "image/avif": (".avif",),
-    "image/tiff": (".tif", ".tiff"),
+    "image/avif": (".avif", ".avifs"),
+    "image/tiff": (".tif", ".tiff", ".btf", ".tf8"),
     "image/jxl": (".jxl",),
-    "image/vnd.radiance": (".hdr",),
+    "image/vnd.radiance": (".hdr", ".rgbe", ".xyze"),
     "image/x-exr": (".exr",),
-    "image/heif": (".heic", ".heif"),
+    "image/heif": (".heic", ".heif", ".hif"),
 }
 _VIDEO_TYPES = {
-    "video/mp4": (".mp4", ".m4v", ".360", ".insv"),
-    "video/quicktime": (".mov",),
+    "video/mp4": (".mp4", ".m4v", ".f4v", ".3gp", ".360", ".insv", ".osv"),  # GoPro's, Insta360's and DJI's come last
+    "video/3gpp2": (".3g2",),
+    "video/quicktime": (".mov", ".qt"),
     "video/x-matroska": (".mkv",),
+    "video/x-matroska-3d": (".mk3d",),
     "video/webm": (".webm",),
-    "video/mp2t": (".m2ts", ".mts", ".ts"),
+    "video/mp2t": (".m2ts", ".m2t", ".mts", ".ts"),
 }
 MIME_TYPES: dict[str, tuple[str, ...]] = _PHOTO_TYPES | _VIDEO_TYPES
 
 PHOTO_EXTENSIONS = frozenset(extension for extensions in _PHOTO_TYPES.values() for extension in extensions)
 VIDEO_EXTENSIONS = frozenset(extension for extensions in _VIDEO_TYPES.values() for extension in extensions)
-SHARED_EXTENSIONS = frozenset({".ts", ".mts"})  # TypeScript's too, so the name alone says nothing
-EXTENSIONS = (PHOTO_EXTENSIONS | VIDEO_EXTENSIONS) - SHARED_EXTENSIONS
+SHARED_EXTENSIONS = frozenset({".ts", ".mts"})  # TypeScript has these too, so a file's content must be looked at
+EXTENSIONS = (PHOTO_EXTENSIONS | VIDEO_EXTENSIONS) - SHARED_EXTENSIONS  # those that are enough by themselves

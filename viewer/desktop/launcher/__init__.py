@@ -1,1 +1,1 @@
-"""The launcher and "Open with" on each system. Start at install.py."""
+"""Adding Equiview to the launcher and to "Open with", on each system. Start reading at install.py."""

@@ -4,14 +4,14 @@ import site
 import sys
 from pathlib import Path
 
-# A launcher has no PYTHONPATH and no telling working folder, so a checkout is named outright.
+# A launcher sets no PYTHONPATH, and starts in any folder. So this code runs a checkout, given its path as an argument.
 _FROM_FOLDER = "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); runpy.run_module('viewer', run_name='__main__')"
 _PACKAGE_PARENT = Path(__file__).resolve().parents[3]
 
 
 def launch_command() -> list[str]:
-    """Files to open may be added to its end."""
-    frozen = getattr(sys, "frozen", False)
+    """Return the program and its arguments. Files to open may be added to the end."""
+    frozen = getattr(sys, "frozen", False)  # true in a PyInstaller bundle
     program = Path(sys.executable)  # not resolved: a venv's python is a link out of the venv
     if sys.platform == "win32":
         without_console = program.with_name("equivieww.exe" if frozen else "pythonw.exe")

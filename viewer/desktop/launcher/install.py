@@ -1,23 +1,26 @@
 """Adding Equiview to this user's launcher and "Open with", and taking it out again."""
 
+import contextlib
 import sys
 from typing import Protocol
 
 from viewer.core.errors import PanoramaError
+from viewer.desktop.launcher.command import launch_command
 
 
 class _Launcher(Protocol):
+    """What the module for each system offers."""
+
     def install(self, command: list[str]) -> str: ...
     def uninstall(self) -> None: ...
     def is_installed(self) -> bool: ...
 
 
 def install() -> str:
-    """Returns a line to show. Installing again replaces what is there, as is needed once the program has moved."""
-    import contextlib
+    """Add Equiview to the launcher, and return a line to show. If that fails, nothing is left behind.
 
-    from viewer.desktop.launcher.command import launch_command
-
+    Installing again replaces what is there, as is needed once the program has moved.
+    """
     launcher = _for_this_system()
     try:
         launcher.uninstall()
@@ -32,10 +35,10 @@ def install() -> str:
 
 
 def uninstall() -> str:
-    """Returns a line to show."""
+    """Remove Equiview from the launcher, and return a line to show."""
     was_installed = is_installed()
     try:
-        _for_this_system().uninstall()  # even so: half an installation may be left
+        _for_this_system().uninstall()  # even if it seems absent, since half an installation may be left
     except OSError as error:
         raise _failure("remove", error) from error
     if was_installed:
@@ -48,6 +51,7 @@ def is_installed() -> bool:
 
 
 def _for_this_system() -> _Launcher:
+    """Import and return this system's module. The other two are of no use here."""
     if sys.platform == "win32":
         from viewer.desktop.launcher import windows as launcher
     elif sys.platform == "darwin":

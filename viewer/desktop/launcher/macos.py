@@ -1,4 +1,7 @@
-"""The launcher on macOS: a small .app that becomes Equiview. `ui/window/cocoa.py` then receives its open events."""
+"""The launcher on macOS: a small .app in ~/Applications, whose script runs Equiview in its own place.
+
+Finder passes files to an app as events, not as arguments. `ui/window/cocoa.py` receives those.
+"""
 
 import contextlib
 import io
@@ -28,6 +31,7 @@ def is_installed() -> bool:
 
 
 def install(command: list[str]) -> str:
+    """Write the app, which runs `command`, and return a line to show."""
     from PIL import Image
 
     app = _app()
@@ -36,10 +40,13 @@ def install(command: list[str]) -> str:
     contents = app / "Contents"
     receipt = Receipt(created=[] if app.parent.exists() else [str(app.parent)])
     contents.mkdir(parents=True)
-    write_atomically(contents / "Info.plist", plistlib.dumps(_info()))  # first: it marks the app as ours to remove
+    write_atomically(
+        contents / "Info.plist", plistlib.dumps(_info_plist())
+    )  # first: it marks the app as ours to remove
     receipt.save(contents / "Resources" / "installed.json")
+    icns = io.BytesIO()
     with Image.open(resource("assets", "icon.png")) as icon:
-        icon.save(icns := io.BytesIO(), "ICNS")
+        icon.save(icns, "ICNS")
     write_atomically(contents / "Resources" / "equiview.icns", icns.getvalue())
     script = contents / "MacOS" / "equiview"
     # exec keeps the process that Launch Services started, which is the one it sends events to.
@@ -55,7 +62,7 @@ def uninstall() -> None:
         _register("-u")
         shutil.rmtree(_app())
         for folder in receipt.created:
-            with contextlib.suppress(OSError):  # other apps have come to use it
+            with contextlib.suppress(OSError):  # it isn't empty if other apps have come to use it
                 os.rmdir(folder)
 
 
@@ -63,7 +70,7 @@ def _app() -> Path:
     return Path.home() / "Applications" / "Equiview.app"
 
 
-def _info() -> dict[str, object]:
+def _info_plist() -> dict[str, object]:
     return {
         "CFBundleInfoDictionaryVersion": "6.0",
         "CFBundlePackageType": "APPL",
@@ -87,6 +94,6 @@ def _info() -> dict[str, object]:
 
 
 def _register(flag: str) -> None:
-    """Only hastens what Finder finds out by itself."""
+    """Tell Launch Services that the app came (-f) or went (-u). This only hastens what it finds out by itself."""
     with contextlib.suppress(OSError, subprocess.TimeoutExpired):
         subprocess.run([_LSREGISTER, flag, _app()], capture_output=True, timeout=30)

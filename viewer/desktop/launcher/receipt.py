@@ -12,18 +12,20 @@ _VERSION = 1
 
 @dataclass
 class Receipt:
+    """What one installation created and edited. It is stored as JSON."""
+
     created: list[str] = field(default_factory=list)  # folders or registry keys, parents first
     before: dict[str, str | None] = field(default_factory=dict)  # the text of each edited file; None if it was missing
-    after: dict[str, str] = field(default_factory=dict)
+    after: dict[str, str] = field(default_factory=dict)  # the text that we gave each of them
 
     @classmethod
     def load(cls, file: Path) -> "Receipt":
-        """Empty if missing or damaged: what bears our own name can be removed without it."""
+        """Read a receipt. A missing or damaged one counts as empty: what bears our name can be removed without it."""
         try:
             record = json.loads(file.read_bytes())
             if record["version"] > _VERSION:
                 raise PanoramaError("The launcher was added by a newer Equiview: remove it with that one")
-            return cls(list(record["created"]), dict(record["before"]), dict(record["after"]))
+            return cls(created=list(record["created"]), before=dict(record["before"]), after=dict(record["after"]))
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             return cls()
 

@@ -31,6 +31,7 @@ def is_installed() -> bool:
 
 
 def install(command: list[str]) -> str:
+    """Add the shortcut and the registry entries, which run `command`, and return a line to show."""
     from PIL import Image
 
     if windows_shell.is_packaged():
@@ -38,12 +39,14 @@ def install(command: list[str]) -> str:
             "Cannot add the launcher: the Microsoft Store's Python keeps its registry and AppData to itself. "
             "Install Equiview with a Python from python.org or uv, or use the bundle"
         )
-    registry, icon = _registry(), _folder() / "equiview.ico"
+    registry = _registry()
+    icon = _folder() / "equiview.ico"
     values = _own_values(command, icon) + [(key, _PROGID, "") for key in _OPEN_WITH_KEYS]
-    keys = {str(each) for key, _, _ in values for each in (key, *PureWindowsPath(key).parents[:-1])}
+    keys = {each for key, _, _ in values for each in _with_parents(key)}
     Receipt(created=sorted(key for key in keys if not _exists(key))).save(_folder() / "installed.json")
+    ico = io.BytesIO()
     with Image.open(resource("assets", "icon.png")) as picture:
-        picture.save(ico := io.BytesIO(), "ICO")
+        picture.save(ico, "ICO")
     write_atomically(icon, ico.getvalue())
     for key, name, value in values:
         with registry.CreateKey(registry.HKEY_CURRENT_USER, key) as handle:
@@ -55,7 +58,9 @@ def install(command: list[str]) -> str:
 
 
 def uninstall() -> None:
-    registry, receipt_file = _registry(), _folder() / "installed.json"
+    """Remove our values, files and shortcut, and those keys that we created and that are empty again."""
+    registry = _registry()
+    receipt_file = _folder() / "installed.json"
     receipt = Receipt.load(receipt_file)
     for key in _OPEN_WITH_KEYS:
         with contextlib.suppress(FileNotFoundError), _open(key, registry.KEY_SET_VALUE) as handle:
@@ -75,7 +80,7 @@ def uninstall() -> None:
 
 
 def _own_values(command: list[str], icon: Path) -> list[tuple[str, str, str]]:
-    """Key, name and value. The empty name is a key's default value."""
+    """Return the values under our own key, each as its key, name and text. The empty name is a key's default value."""
     line = f'"{command[0]}" {subprocess.list2cmdline(command[1:])}'.rstrip().replace("%", "%%")
     return [
         (_OWN_KEY, "", "Panorama"),
@@ -88,7 +93,13 @@ def _own_values(command: list[str], icon: Path) -> list[tuple[str, str, str]]:
     ]
 
 
+def _with_parents(key: str) -> list[str]:
+    """Return a registry key, and each key above it."""
+    return [key, *map(str, PureWindowsPath(key).parents[:-1])]
+
+
 def _folder() -> Path:
+    """Return the folder that holds the icon and the receipt."""
     return Path(os.environ.get("LOCALAPPDATA") or Path.home() / "AppData/Local") / "equiview-launcher"
 
 
@@ -98,7 +109,7 @@ def _shortcut() -> Path:
 
 
 def _registry() -> Any:
-    """Imported by name, so that this file can be type-checked and tested on any system."""
+    """Return the winreg module. It is imported by name, so that this file can be checked on any system."""
     return importlib.import_module("winreg")
 
 

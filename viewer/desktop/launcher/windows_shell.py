@@ -14,7 +14,7 @@ _CLSCTX_INPROC_SERVER = 1
 _INSUFFICIENT_BUFFER = 122
 _SHCNE_ASSOCCHANGED = 0x08000000
 
-# Places in the method tables of IUnknown, IShellLinkW and IPersistFile.
+# Indices into the method tables of IUnknown, IShellLinkW and IPersistFile.
 _QUERY_INTERFACE, _RELEASE = 0, 2
 _SET_ARGUMENTS, _SET_ICON_LOCATION, _SET_PATH = 11, 17, 20
 _SAVE = 6
@@ -23,8 +23,9 @@ _ctypes: Any = ctypes  # its Windows half is unknown to a type checker on anothe
 
 
 def create_shortcut(file: Path, program: str, arguments: str, icon: Path) -> None:
-    """Through IShellLinkW, since WScript.Shell mangles names outside the system's code page."""
-    link, storage = c_void_p(), c_void_p()
+    """Write a .lnk file. It uses IShellLinkW, since WScript.Shell mangles names outside the system's code page."""
+    link = c_void_p()
+    storage = c_void_p()
     with contextlib.ExitStack() as cleanup:
         if _ctypes.windll.ole32.CoInitialize(None) >= 0:  # it fails if this thread has COM in another mode
             cleanup.callback(_ctypes.windll.ole32.CoUninitialize)
@@ -41,13 +42,14 @@ def create_shortcut(file: Path, program: str, arguments: str, icon: Path) -> Non
 
 
 def is_packaged() -> bool:
-    """Whether this process belongs to an app from the Store."""
-    ask = getattr(_ctypes.windll.kernel32, "GetCurrentPackageFullName", None)
-    return ask is not None and ask(byref(c_int(0)), None) == _INSUFFICIENT_BUFFER
+    """Return whether this process belongs to an app from the Microsoft Store."""
+    get_name = getattr(_ctypes.windll.kernel32, "GetCurrentPackageFullName", None)
+    # Given no room for the name, it asks for more only if there is a package.
+    return get_name is not None and get_name(byref(c_int(0)), None) == _INSUFFICIENT_BUFFER
 
 
 def announce_associations() -> None:
-    """Has Explorer read "Open with" again."""
+    """Have Explorer read "Open with" again."""
     _ctypes.windll.shell32.SHChangeNotify(_SHCNE_ASSOCCHANGED, 0, None, None)
 
 
@@ -55,7 +57,9 @@ def _guid(text: str) -> Any:
     return (ctypes.c_ubyte * 16).from_buffer_copy(uuid.UUID(text).bytes_le)
 
 
-def _call(interface: c_void_p, place: int, *args: Any) -> None:
+def _call(interface: c_void_p, index: int, *args: Any) -> None:
     """Call a COM method. ctypes raises OSError if it fails."""
     methods = ctypes.cast(interface, POINTER(POINTER(c_void_p)))[0]
-    _ctypes.WINFUNCTYPE(_ctypes.HRESULT, c_void_p, *(type(arg) for arg in args))(methods[place])(interface, *args)
+    prototype = _ctypes.WINFUNCTYPE(_ctypes.HRESULT, c_void_p, *(type(arg) for arg in args))
+    method = prototype(methods[index])
+    method(interface, *args)
