@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from tests.support import truth
+from tests.support.bugs import logged_bugs
 from tests.support.looking import load, look
 from viewer.core.errors import PanoramaError
 from viewer.core.panorama import Item, Overrides
@@ -134,10 +135,12 @@ def test_a_damaged_file_gives_a_picture_or_one_line(tmp_path, name, where, rubbi
     data = path.read_bytes()
     at = int(where**4 * len(data))
     path.write_bytes(data[:at] + rubbish + (b"" if cut else data[at + len(rubbish) :]))
-    try:
-        assert load(path).picture
-    except PanoramaError as error:
-        assert str(error).isprintable() and "Error" not in str(error)
+    with logged_bugs() as bugs:
+        try:
+            assert load(path).picture
+        except PanoramaError as error:
+            assert str(error).isprintable() and "Error" not in str(error)
+    assert bugs == []
 
 
 @pytest.mark.parametrize(

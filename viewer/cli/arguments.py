@@ -1,6 +1,7 @@
-"""The command line's grammar. A wrong call ends here, with exit code 2."""
+"""Parsing the command line, and refusing a wrong call."""
 
 import argparse
+import glob
 import math
 import re
 import sys
@@ -14,36 +15,49 @@ from viewer.core.pose import Pose
 from viewer.core.projections import PROJECTIONS, Size
 from viewer.core.text import printable
 from viewer.core.view import View, ViewHint
+from viewer.sources.files.listing import natural_key
 from viewer.sources.layouts.choose import LAYOUTS
-from viewer.sources.overrides import RANGES, within
+from viewer.sources.overrides import RANGES, describe_range
 
-_LARGEST_WINDOW = 16384
+_LARGEST_WINDOW = 16384  # pixels a side
+_LONG_PATH_PREFIX = "\\\\?\\"  # of Windows; its question mark is no wildcard
 
 
 class WrongCall(Exception):
-    pass
+    """The arguments make no sense. The message is one line, and the exit code is 2."""
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
+    """Raises WrongCall, where argparse would print its usage and exit."""
+
     def error(self, message: str) -> NoReturn:
         raise WrongCall(f"{printable(message)} (see equiview --help)")
 
 
 def parse(arguments: Sequence[str]) -> tuple[argparse.Namespace, Options]:
-    parser = _parser()
+    """Return the parsed arguments, and the options among them. Raises WrongCall."""
+    parser = _build_parser()
     # argparse would take "-3,2" and "-1e2" for flags.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
+    # All that follows "--" is a path. It is split off here, since parse_intermixed_args mishandles that.
     arguments = list(arguments)
     end = arguments.index("--") if "--" in arguments else len(arguments)
     call = parser.parse_intermixed_args(arguments[:end])
     call.paths += map(Path, arguments[end + 1 :])
     if sys.platform == "win32":
         call.paths = [match for path in call.paths for match in expanded(path)]
+    _check_combinations(call, parser)
+    return call, _options(call)
+
+
+def _check_combinations(call: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
+    """Refuse flags that are each valid, but not together."""
     try:
         View(hfov=100 if call.hfov is None else call.hfov, projection=call.projection or "rectilinear").check()
     except ValueError as error:
         parser.error(f"--{error}")
-    if sum((call.output is not None, call.info, call.diagnose, call.install, call.uninstall)) > 1:
+    commands = [call.output is not None, call.info, call.diagnose, call.install, call.uninstall]
+    if commands.count(True) > 1:
         parser.error("give only one of --output, --info, --diagnose, --install and --uninstall")
     if (call.diagnose or call.install or call.uninstall) and call.paths:
         parser.error("--diagnose, --install and --uninstall take no files")
@@ -57,33 +71,45 @@ def parse(arguments: Sequence[str]) -> tuple[argparse.Namespace, Options]:
         parser.error("--sphere needs --output, and can't be given with --compare")
     if call.sphere and call.size and call.size[0] != 2 * call.size[1]:
         parser.error("with --sphere, --size must be twice as wide as it is high, such as 4096x2048")
+
+
+def _options(call: argparse.Namespace) -> Options:
     straighten = call.pose == "auto"
-    return call, Options(
-        ViewHint(call.yaw, call.pitch, call.roll, call.hfov, call.projection),
-        Overrides(call.layout, call.haov, call.vaov, call.voffset, None if straighten else call.pose, call.time),
-        call.scene,
-        call.exposure,
-        call.tonemap == "auto",
-        call.size,
-        call.fullscreen,
-        call.compare,
-        straighten,
+    overrides = Overrides(
+        layout=call.layout,
+        haov=call.haov,
+        vaov=call.vaov,
+        voffset=call.voffset,
+        pose=None if straighten else call.pose,
+        time=call.time,
+    )
+    return Options(
+        view=ViewHint(yaw=call.yaw, pitch=call.pitch, roll=call.roll, hfov=call.hfov, projection=call.projection),
+        overrides=overrides,
+        scene=call.scene,
+        exposure=call.exposure,
+        tonemap=call.tonemap == "auto",
+        size=call.size,
+        fullscreen=call.fullscreen,
+        compare=call.compare,
+        straighten=straighten,
     )
 
 
 def expanded(path: Path) -> list[Path]:
-    """Windows' shells leave wildcards to the program. Brackets are only part of a name there."""
-    if not {"*", "?"} & set(str(path).removeprefix("\\\\?\\")):
+    """Return the files that a path with * or ? matches, or else the path itself.
+
+    Windows' shells leave wildcards to the program. Brackets are only part of a name there.
+    """
+    name = str(path).removeprefix(_LONG_PATH_PREFIX)
+    if "*" not in name and "?" not in name:
         return [path]
-    import glob
-
-    from viewer.sources.files.listing import natural_key
-
-    return [Path(name) for name in sorted(glob.glob(str(path).replace("[", "[[]")), key=natural_key)] or [path]
+    matches = glob.glob(str(path).replace("[", "[[]"))
+    return [Path(name) for name in sorted(matches, key=natural_key)] or [path]
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+def _build_parser() -> argparse.ArgumentParser:
+    parser = _ArgumentParser(
         prog="equiview",
         usage="equiview [PATH ...] [options]",
         description="Look around inside 360° panoramas. Angles are in degrees. In the window, press H for the keys.",
@@ -127,13 +153,15 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _number(low: float = -math.inf, high: float = math.inf) -> Callable[[str], float]:
+    """Return a converter for argparse that accepts finite numbers within a range."""
+
     def convert(text: str) -> float:
         try:
             value = float(text)
         except ValueError:
             value = math.nan
         if not math.isfinite(value) or not low <= value <= high:
-            raise argparse.ArgumentTypeError(f"{text!r} is not a number{within(low, high)}")
+            raise argparse.ArgumentTypeError(f"{text!r} is not {describe_range(low, high)}")
         return value
 
     return convert

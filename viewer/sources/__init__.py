@@ -1,1 +1,1 @@
-"""Files become core objects here."""
+"""Turning files into the core's objects: panoramas, pixels and tours. Start reading at load.py."""

@@ -1,8 +1,8 @@
-"""Anything that can be opened, to a panorama."""
+"""The way in to this package: it opens an item of any kind, and yields its panorama."""
 
 from collections.abc import Iterator
 
-from viewer.core.errors import PanoramaError
+from viewer.core.errors import PanoramaError, explain
 from viewer.core.panorama import Item, Overrides, Panorama
 from viewer.core.text import printable
 from viewer.sources.files.identify import Format, identify
@@ -11,23 +11,29 @@ from viewer.sources.job import Job, Want
 
 
 def versions(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:
-    """Ever better versions; the last is final. Any failure is a one-line PanoramaError, without the file's name."""
+    """Open an item, and yield ever better versions of its panorama. The last one is final.
+
+    Any failure is raised as a PanoramaError of one line, without the file's name. Decoders raise that themselves for a
+    damaged file (see damage.py). An exception that neither the file nor the machine accounts for is logged as a bug,
+    and its line says so.
+    """
     try:
-        for panorama in _versions(item, overrides, job, want):
+        for panorama in _open_by_kind(item, overrides, job, want):
             notes = tuple(note._replace(text=printable(note.text)) for note in panorama.notes)
             yield panorama.corrected(overrides.pose)._replace(notes=notes)
-            del panorama
+            del panorama  # so that a preview's pixels are freed while the full picture is decoded
     except PanoramaError as error:
         raise PanoramaError(printable(str(error))) from None
     except MemoryError:
         raise PanoramaError("there is not enough memory to open it") from None
-    except OSError as error:
-        raise PanoramaError(printable(f"can't be read: {error.strerror or error}")) from None
-    except Exception as error:  # decoders fail in ways that no list could hold
-        raise PanoramaError(printable(f"can't be opened ({type(error).__name__}: {error})")) from error
+    except Exception as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise PanoramaError(printable(f"can't be read: {error.strerror}")) from None
+        raise PanoramaError(explain(error)) from error
 
 
-def _versions(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:
+def _open_by_kind(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:
+    """Hand the item to the reader for its kind. Each is imported when needed, since it brings in Pillow or PyAV."""
     if len(item.parts) > 2:
         from viewer.sources.photos.cube_files import open_cube
 

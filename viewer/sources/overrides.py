@@ -1,22 +1,28 @@
-"""What may be said about a picture, whether by a flag or by a keyword."""
+"""The values with which a user may overrule a file, whether by a flag or by a keyword of the Python API."""
 
 import math
 
 from viewer.core.panorama import Overrides
 from viewer.sources.layouts.choose import LAYOUTS
 
+# The lowest and the highest value of each number.
 RANGES = {"haov": (0.01, 360), "vaov": (0.01, 180), "voffset": (-90, 90), "time": (0, math.inf)}
 
 
-def within(low: float, high: float) -> str:
-    return f" from {low:g} " + (f"to {high:g}" if high < math.inf else "up") if low > -math.inf else ""
+def describe_range(low: float, high: float) -> str:
+    """Return words such as "a number from 0 to 90", for an error message."""
+    if low == -math.inf:
+        return "a number"
+    if high == math.inf:
+        return f"a number from {low:g} up"
+    return f"a number from {low:g} to {high:g}"
 
 
 def check(overrides: Overrides) -> None:
-    """Raises ValueError."""
+    """Raise ValueError for an unknown layout, or for a number outside its range."""
     if overrides.layout not in ("auto", *LAYOUTS):
         raise ValueError(f"layout must be one of auto, {', '.join(LAYOUTS)}, not {overrides.layout!r}")
     for name, (low, high) in RANGES.items():
         value = getattr(overrides, name)
         if value is not None and not (math.isfinite(value) and low <= value <= high):
-            raise ValueError(f"{name} must be a number{within(low, high)}, not {value!r}")
+            raise ValueError(f"{name} must be {describe_range(low, high)}, not {value!r}")

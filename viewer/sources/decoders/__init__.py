@@ -1,1 +1,1 @@
-"""Picture files to pixels. Start at choose.py."""
+"""The decoders, which turn picture files into pixels. Start reading at decoder.py, and then choose.py."""

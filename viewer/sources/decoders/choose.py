@@ -1,78 +1,124 @@
-"""Choosing a decoder. Each is imported only when a file needs it."""
+"""Choosing the decoder for a picture file.
 
+Pillow takes ordinary 8-bit pictures, since it is the quickest to import and needs no numpy. libvips takes those that
+are huge or have more bits, and formats that neither reads go through their own libraries. The last two kinds of decoder
+are imported only when a file needs them.
+"""
+
+import logging
 import math
 
 from viewer.core.errors import PanoramaError
 from viewer.sources import limits
+from viewer.sources.damage import DamagedFile
 from viewer.sources.decoders.decoder import Decoder
 from viewer.sources.decoders.jpeg import JpegDecoder
-from viewer.sources.decoders.pillow import PillowDecoder, Unreadable
-from viewer.sources.files.identify import RAW, Format, identify
+from viewer.sources.decoders.pillow import PillowDecoder
+from viewer.sources.files.identify import RAW_REFUSAL, Format, identify
 from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job
 from viewer.sources.metadata.containers import png_header
+from viewer.sources.metadata.heif import read_heif_colour
+from viewer.sources.metadata.tiff_tags import read_tiff_tags
 
-_SMALL_WEBP = 12_000_000  # Pillow copies a WebP's pixels with the interpreter locked, which would stall the window
+log = logging.getLogger(__name__)
+
+# Pillow copies a WebP's pixels while it holds the GIL, which for a larger picture would stall the window.
+_SMALL_WEBP_PIXELS = 12_000_000
+
+_Choice = tuple[Decoder, str]  # a decoder, and the reason for it
 
 
 def open_decoder(file: InputFile, job: Job) -> Decoder:
-    match kind := identify(file):
+    """Read a picture file's header, and return the decoder that suits it. Raises PanoramaError if none does."""
+    kind = identify(file)
+    decoder, reason = _choose(file, kind, job)
+    name = type(decoder).__name__
+    log.info("%s: %s, %d×%d, read by %s, because %s", file.path.name, kind, *decoder.size, name, reason)
+    return decoder
+
+
+def _choose(file: InputFile, kind: Format, job: Job) -> _Choice:
+    match kind:
         case Format.CONFIG:
             raise PanoramaError("not a picture")
         case Format.VIDEO:
             raise PanoramaError("a video, where a picture was expected")
         case Format.OPENEXR | Format.RADIANCE | Format.JPEG_XL:
-            return _whole(file, kind, job)
+            return _array_decoder(file, kind, job), "this format's library gives only whole pictures"
         case Format.TIFF:
-            return _tiff(file, job)
+            return _choose_for_tiff(file, job)
         case Format.AVIF | Format.HEIC:
-            from viewer.sources.metadata.heif import read_heif_colour
-
-            return (PillowDecoder if read_heif_colour(file) == (8, None) else _whole)(file, kind, job)
+            bits, encoding = read_heif_colour(file)
+            if bits == 8 and encoding is None:
+                return PillowDecoder(file, kind, job), "it has 8 bits and ordinary colours"
+            return _array_decoder(file, kind, job), "Pillow would lose its extra bits or its declared colours"
         case Format.WEBP:
-            decoder = PillowDecoder(file, kind, job)
-            return decoder if decoder.notes or math.prod(decoder.size) <= _SMALL_WEBP else _streamed(file, kind, job)
+            return _choose_for_webp(file, job)
         case Format.PNG:
-            header = png_header(file.head)
-            limits.check_size(header.size, limits.MAX_STREAMED_PIXELS)
-            limits.check_plausible(header.size, file.length, limits.DEFLATE_PACKING / header.pixel_bits)
-            if header.bits == 16 or header.cicp or math.prod(header.size) > limits.STREAM_ABOVE:
-                return _streamed(file, kind, job)  # Pillow would drop the low half of 16 bits, and can't stream
-            return _either(PillowDecoder, file, kind, job)
+            return _choose_for_png(file, job)
         case Format.JPEG:
-            return _either(JpegDecoder, file, kind, job)
+            try:
+                return JpegDecoder(file, kind, job), "a JPEG's preview can be decoded at a reduced size"
+            except DamagedFile:
+                return _fall_back_to_libvips(file, kind, job)
 
 
-def _either(first: type[PillowDecoder], file: InputFile, kind: Format, job: Job) -> Decoder:
+def _choose_for_webp(file: InputFile, job: Job) -> _Choice:
+    decoder = PillowDecoder(file, Format.WEBP, job)
+    if decoder.notes:
+        return decoder, "it is damaged, and Pillow can show a part of it"
+    if math.prod(decoder.size) <= _SMALL_WEBP_PIXELS:
+        return decoder, "it is small"
+    return _stream_decoder(file, Format.WEBP, job), "Pillow would stall the window on one so large"
+
+
+def _choose_for_png(file: InputFile, job: Job) -> _Choice:
+    header = png_header(file.head)
+    limits.check_size(header.size, limits.MAX_STREAMED_PIXELS)
+    limits.check_plausible(header.size, file.length, limits.DEFLATE_BITS_PER_BYTE / header.pixel_bits)
+    if header.sample_bits == 16 or header.cicp:
+        return _stream_decoder(file, Format.PNG, job), "Pillow would lose its 16 bits or its declared colours"
+    if math.prod(header.size) > limits.STREAM_ABOVE:
+        return _stream_decoder(file, Format.PNG, job), "it is too large to hold, and Pillow can't stream"
     try:
-        return first(file, kind, job)
-    except Unreadable:  # Pillow gives up over some damaged metadata that libvips passes by
-        streamed = _streamed(file, kind, job)
-        streamed.notes.append("some of its metadata is damaged")
-        return streamed
+        return PillowDecoder(file, Format.PNG, job), "it has at most 8 bits, and fits in memory"
+    except DamagedFile:
+        return _fall_back_to_libvips(file, Format.PNG, job)
 
 
-def _tiff(file: InputFile, job: Job) -> Decoder:
-    from viewer.sources.metadata.tiff_tags import read_tiff_tags
-
+def _choose_for_tiff(file: InputFile, job: Job) -> _Choice:
     tags = read_tiff_tags(file)
     if tags.raw:
-        raise PanoramaError(RAW)
+        raise PanoramaError(RAW_REFUSAL)
     if tags.size != (0, 0):
         limits.check_size(tags.size, limits.MAX_STREAMED_PIXELS)
-        limits.check_plausible(tags.size, file.length, tags.packing)
-    decoder = (_whole if tags.unusual else _streamed)(file, Format.TIFF, job)
-    decoder.notes += ["showing its first page, which is only a thumbnail"] * tags.thumbnail
-    return decoder
+        limits.check_plausible(tags.size, file.length, tags.pixels_per_byte)
+    if tags.unusual:
+        decoder = _array_decoder(file, Format.TIFF, job)
+        reason = "libvips can't read its compression or its samples"
+    else:
+        decoder = _stream_decoder(file, Format.TIFF, job)
+        reason = "libvips can stream this kind of TIFF"
+    if tags.thumbnail:
+        decoder.notes.append("showing its first page, which is only a thumbnail")
+    return decoder, reason
 
 
-def _whole(file: InputFile, kind: Format, job: Job) -> Decoder:
+def _fall_back_to_libvips(file: InputFile, kind: Format, job: Job) -> _Choice:
+    """Open a file whose header Pillow refused. libvips passes over some damaged metadata that stops Pillow."""
+    decoder = _stream_decoder(file, kind, job)
+    decoder.notes.append("some of its metadata is damaged")
+    return decoder, "Pillow can't read its header"
+
+
+def _array_decoder(file: InputFile, kind: Format, job: Job) -> Decoder:
     from viewer.sources.decoders.arrays import ArrayDecoder
 
     return ArrayDecoder(file, kind, job)
 
 
-def _streamed(file: InputFile, kind: Format, job: Job) -> Decoder:
+def _stream_decoder(file: InputFile, kind: Format, job: Job) -> Decoder:
     from viewer.sources.decoders.vips import StreamDecoder
 
     return StreamDecoder(file, kind, job)

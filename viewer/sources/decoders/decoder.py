@@ -1,4 +1,4 @@
-"""What every decoder offers."""
+"""The interface that every decoder offers."""
 
 import math
 from abc import ABC, abstractmethod
@@ -15,51 +15,66 @@ from viewer.sources.metadata.declared import Declared
 from viewer.sources.metadata.exif import Exif
 
 CUT_SHORT = "the file is cut short or damaged; showing what it has"
-_HUGE, _LARGEST_PREVIEW = 150_000_000, 9_000_000
+
+# A huge picture's preview is looked at for many seconds, and a larger one adds next to nothing to its decoding.
+_HUGE_PIXELS = 150_000_000
+_HUGE_PREVIEW_FACTOR = 4
+_LARGEST_PREVIEW_PIXELS = 9_000_000
 
 
 class PreviewPass(Enum):
-    KEPT = auto()  # it decodes the whole picture, and `strips` then costs little
-    APART = auto()  # it is quick, and `strips` may run beside it on another thread
-    WASTED = auto()  # it costs as much as `strips`, and saves that nothing
+    """How the work of a decoder's `preview` relates to that of its `strips`. The decode plan goes by this."""
+
+    KEPT = auto()  # the preview decodes the whole picture and keeps it, so `strips` then costs little
+    APART = auto()  # the preview is quick, and `strips` may run beside it on another thread
+    WASTED = auto()  # the preview costs as much as `strips`, and saves it nothing
 
 
 class Decoder(ABC):
-    """A file whose header has been read. Sizes and pixels are upright, and colours are sRGB's."""
+    """A picture file whose header has been read, and whose pixels can be asked for.
+
+    Sizes and pixels are upright, and colours have sRGB's primaries. A damaged file raises PanoramaError, or adds to
+    `notes` if some of it can be shown. Any other exception is a bug.
+    """
 
     size: Size
-    deep = False
+    deep = False  # whether the pixels are half floats in linear light, rather than sRGB bytes
     preview_pass = PreviewPass.KEPT
 
     def __init__(self, file: InputFile, job: Job) -> None:
-        self.file, self.job = file, job
-        self.xmp: list[bytes] = []
-        self.exif, self.declared = Exif(), Declared()
-        self.notes: list[str] = []  # grows as decoding finds things
+        self.file = file
+        self.job = job
+        self.xmp: list[bytes] = []  # packets
+        self.exif = Exif()
+        self.declared = Declared()
+        self.notes: list[str] = []  # for the user; it grows as decoding finds things
 
     @cached_property
     def light(self) -> Light:
-        """May be set, so that the faces of one cube share it."""
+        """Whether the picture is HDR, and its exposure. It may be set, so that the faces of one cube share it."""
         return self._measure()
 
     def _measure(self) -> Light:
+        """Work out `light`. Decoders of HDR pictures override this."""
         return Light()
 
     @abstractmethod
     def preview(self) -> Pixels:
-        """The whole picture shrunk by `shrink()`, as quickly as the format allows."""
+        """Return the whole picture shrunk by `shrink()`, as quickly as the format allows."""
 
     @abstractmethod
     def strips(self, box: Box, rows: int) -> Iterator[Pixels]:
-        """Part of the picture at full size, top first."""
+        """Yield a part of the picture at full size, from the top, in strips of so many rows."""
 
     def verify(self) -> None:
-        """Only decoding shows whether the file is whole."""
+        """Decode the file in the cheapest way, to learn whether it is damaged."""
         self.preview()
 
     def shrink(self) -> int:
-        """The power of two by which the preview is smaller."""
+        """Return the power of two by which the preview's sides are shorter than the picture's."""
         pixels = math.prod(self.size)
-        # A huge picture's preview is looked at for many seconds, and a larger one costs it next to nothing.
-        wanted = min(4 * self.job.preview_pixels, _LARGEST_PREVIEW) if pixels > _HUGE else self.job.preview_pixels
-        return 1 << max(0, math.ceil(math.log2(pixels / wanted) / 2))
+        wanted = self.job.preview_pixels
+        if pixels > _HUGE_PIXELS:
+            wanted = min(_HUGE_PREVIEW_FACTOR * wanted, _LARGEST_PREVIEW_PIXELS)
+        halvings = math.ceil(math.log2(pixels / wanted) / 2)
+        return 1 << max(0, halvings)

@@ -1,18 +1,22 @@
-"""Users' files, each opened once; and scratch space."""
+"""Reading users' files safely, each through one handle, and getting scratch space on disk."""
 
 import io
 import os
+import shutil
 import stat
+import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from platformdirs import user_cache_path
+
 from viewer.core.errors import PanoramaError
 
-_HEAD = 4096
-_RESERVE = 256 << 20  # left free, so that a huge photo never takes a disk's last bytes
+_HEAD_BYTES = 4096  # enough to recognise any format
+_RESERVE_BYTES = 256 << 20  # left free, so that a huge photo never takes a disk's last bytes
 
 
 class HeldFile(type(Path())):  # type: ignore[misc]
@@ -22,29 +26,28 @@ class HeldFile(type(Path())):  # type: ignore[misc]
 
 
 class InputFile:
-    """Any number of readers share its one handle, so they all see the same file."""
+    """A user's file, open for reading. Any number of readers and threads share its handle, so all see the same file.
+
+    Decoders written in C can't be given an exception. So a read that fails, or that finds the file changed, only comes
+    back empty, and the failure is kept until `check` raises it. Leaving a `with` block checks too.
+    """
+
+    length: int
+    head: bytes  # its first bytes
 
     def __init__(self, path: Path) -> None:
-        self.path, self._lock = path, threading.Lock()
+        self.path = path
+        self._lock = threading.Lock()  # guards the handle's position
         self._failure: str | None = None
         if isinstance(path, HeldFile) and path.data is not None:
             self._handle: io.FileIO | io.BytesIO = io.BytesIO(path.data)
-            self.length, self.head = len(path.data), path.data[:_HEAD]
+            self.length = len(path.data)
+            self.head = path.data[:_HEAD_BYTES]
             return
-        try:
-            mode = path.stat().st_mode
-            if not stat.S_ISREG(mode):  # opening a pipe could wait for ever
-                raise PanoramaError(
-                    "a folder with no pictures or tours in it" if stat.S_ISDIR(mode) else "not a regular file"
-                )
-            self._handle = io.FileIO(path)
-        except (FileNotFoundError, NotADirectoryError):
-            raise PanoramaError("no such file") from None
-        except (OSError, ValueError) as error:
-            raise PanoramaError(f"can't be read: {getattr(error, 'strerror', None) or error}") from None
-        self._opened = os.fstat(self._handle.fileno())
-        self.length = self._opened.st_size
-        self.head = self.read(0, _HEAD)
+        self._handle = _open_regular_file(path)
+        self._status_when_opened = os.fstat(self._handle.fileno())
+        self.length = self._status_when_opened.st_size
+        self.head = self.read(0, _HEAD_BYTES)
         self.check()
 
     def __enter__(self) -> "InputFile":
@@ -53,46 +56,82 @@ class InputFile:
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         self._handle.close()
         if error is None or isinstance(error, Exception):
-            self.check()  # the true cause of whatever a decoder made of it
+            self.check()  # a failed read is the true cause of whatever a decoder then raised
 
     def check(self) -> None:
-        """Decoders take a failed read for the file's end, so ask this before trusting what they give."""
+        """Raise PanoramaError if a read has failed. Call it before trusting a decoder, which saw only an early end."""
         if self._failure:
             raise PanoramaError(self._failure)
 
     def read(self, offset: int = 0, count: int = -1) -> bytes:
+        """Return up to `count` bytes from an offset, or all the rest if `count` is negative."""
         return self.reader(offset).read(self.length if count < 0 else min(count, self.length))
 
     def reader(self, offset: int = 0) -> BinaryIO:
+        """Return a file object with a position of its own. It need not be closed."""
         return io.BufferedReader(_Cursor(self, offset))
 
+    def offset_after_seek(self, current: int, offset: int, whence: int) -> int:
+        """Return where a reader that is at `current` would be after `seek(offset, whence)`."""
+        origins = {os.SEEK_SET: 0, os.SEEK_CUR: current, os.SEEK_END: self.length}
+        return max(0, origins[whence] + offset)
+
     def read_into(self, offset: int, buffer: Any) -> int:
-        """Never by mapping: a file that shrinks, or a card that is pulled, would then kill the process."""
+        """Fill a buffer from an offset, and return the number of bytes read.
+
+        The file is never mapped into memory: if it shrank, or its card was pulled, that would kill the process.
+        """
         with self._lock:
             try:
                 self._handle.seek(offset)
                 if isinstance(self._handle, io.BytesIO):
                     return self._handle.readinto(buffer)
-                count, now = self._handle.readinto(buffer) or 0, os.fstat(self._handle.fileno())
+                count = self._handle.readinto(buffer) or 0
+                now = os.fstat(self._handle.fileno())
             except (OSError, ValueError) as error:
-                self._failure = f"can't be read: {getattr(error, 'strerror', None) or error}"
+                self._failure = _cannot_read(error)
                 return 0
-            if (now.st_size, now.st_mtime_ns) != (self._opened.st_size, self._opened.st_mtime_ns):
+            if (now.st_size, now.st_mtime_ns) != (
+                self._status_when_opened.st_size,
+                self._status_when_opened.st_mtime_ns,
+            ):
                 self._failure = "it changed while it was being read; open it again"
             return 0 if self._failure else count
 
 
+def _open_regular_file(path: Path) -> io.FileIO:
+    try:
+        mode = path.stat().st_mode
+        if stat.S_ISDIR(mode):
+            raise PanoramaError("a folder with no pictures or tours in it")
+        if not stat.S_ISREG(mode):  # opening a pipe could wait for ever
+            raise PanoramaError("not a regular file")
+        return io.FileIO(path)
+    except (FileNotFoundError, NotADirectoryError):
+        raise PanoramaError("no such file") from None
+    except (OSError, ValueError) as error:  # ValueError is for a name that no file can have
+        raise PanoramaError(_cannot_read(error)) from None
+
+
+def _cannot_read(error: Exception) -> str:
+    return f"can't be read: {getattr(error, 'strerror', None) or error}"
+
+
 class _Cursor(io.RawIOBase):
+    """One reader's position in an InputFile."""
+
     def __init__(self, file: InputFile, offset: int) -> None:
-        self._file, self._offset = file, offset
+        self._file = file
+        self._offset = offset
 
     def readable(self) -> bool:
         return True
 
-    seekable = readable
+    def seekable(self) -> bool:
+        return True
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self._offset = max(0, offset + (0, self._offset, self._file.length)[whence])
+        self._offset = self._file.offset_after_seek(self._offset, offset, whence)
         return self._offset
 
     def readinto(self, buffer: Any) -> int:
@@ -102,7 +141,7 @@ class _Cursor(io.RawIOBase):
 
 
 def stamp(path: Path) -> object:
-    """Changes when the file does."""
+    """Return a value that stays equal for as long as a file is unchanged."""
     try:
         status = os.stat(path)
     except (OSError, ValueError):
@@ -111,32 +150,34 @@ def stamp(path: Path) -> object:
 
 
 def scratch_file(size: int) -> BinaryIO:
-    """Space that the system takes back when it is closed, or when the process dies however it dies."""
-    import shutil
-    import tempfile
+    """Open a nameless file with room for `size` bytes. Raises PanoramaError if the disk lacks that.
 
-    from platformdirs import user_cache_path
-
-    # /tmp is often held in memory.
-    folder = user_cache_path("equiview", appauthor=False)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        folder = Path(tempfile.gettempdir())
-    if not os.access(folder, os.W_OK):
-        folder = Path(tempfile.gettempdir())
+    The system takes the space back when the file is closed, or when the process ends, however it ends.
+    """
+    folder = _scratch_folder()
     with writing_scratch():
         free = shutil.disk_usage(folder).free
-        if free < size + _RESERVE:
+        if free < size + _RESERVE_BYTES:
             raise PanoramaError(
-                f"full detail needs {(size + _RESERVE) / 1e9:.1f} GB of disk space in {folder}, "
+                f"full detail needs {(size + _RESERVE_BYTES) / 1e9:.1f} GB of disk space in {folder}, "
                 f"and {free / 1e9:.1f} GB is free"
             )
         return tempfile.TemporaryFile(dir=folder)
 
 
+def _scratch_folder() -> Path:
+    """Return the user's cache folder if it can be written. /tmp comes second, since it is often held in memory."""
+    folder = user_cache_path("equiview", appauthor=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return Path(tempfile.gettempdir())
+    return folder if os.access(folder, os.W_OK) else Path(tempfile.gettempdir())
+
+
 @contextmanager
 def writing_scratch() -> Iterator[None]:
+    """Turn a failure to write a scratch file into a PanoramaError that asks for more disk space."""
     try:
         yield
     except OSError as error:

@@ -1,54 +1,73 @@
-"""Cameras that write a file for each lens, and how the two are named."""
+"""Pairing the files of cameras that write one file for each lens, by their names."""
 
 import os
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from viewer.core.panorama import Item
 
-# The part of a name that tells the lens, and what it is for the front and the back.
-_SCHEMES = (
-    (re.compile(r"^(G[FB])\d{6}\.(?:jpg|mp4)$", re.IGNORECASE), ("GF", "GB")),  # GoPro Fusion
-    (re.compile(r"^(GPFR|GPBK)\d{4}\.(?:jpg|mp4)$", re.IGNORECASE), ("GPFR", "GPBK")),
-    (re.compile(r"_([01]0)_\d+\.ins[vp]$", re.IGNORECASE), ("00", "10")),  # Insta360
+
+class _NamingScheme(NamedTuple):
+    """How a camera names its two files or folders. The pattern's group is the mark that tells the lens."""
+
+    pattern: re.Pattern[str]
+    front_mark: str
+    back_mark: str
+
+    def partner(self, name: str) -> tuple[str, bool] | None:
+        """Return the other lens's name, and whether `name` is the front's; or None if it doesn't fit the scheme."""
+        match = self.pattern.search(name)
+        if not match:
+            return None
+        is_front = match[1].upper() == self.front_mark
+        other_mark = self.back_mark if is_front else self.front_mark
+        if match[1].islower():
+            other_mark = other_mark.lower()
+        return name[: match.start(1)] + other_mark + name[match.end(1) :], is_front
+
+
+_FILE_SCHEMES = (
+    _NamingScheme(re.compile(r"^(G[FB])\d{6}\.(?:jpg|mp4)$", re.IGNORECASE), "GF", "GB"),  # GoPro Fusion
+    _NamingScheme(re.compile(r"^(GPFR|GPBK)\d{4}\.(?:jpg|mp4)$", re.IGNORECASE), "GPFR", "GPBK"),  # GoPro Fusion
+    _NamingScheme(re.compile(r"_([01]0)_\d+\.ins[vp]$", re.IGNORECASE), "00", "10"),  # Insta360
 )
-_FOLDERS = re.compile(r"^\d{3}(GFRNT|GBACK)$", re.IGNORECASE), ("GFRNT", "GBACK")  # of the Fusion's two cards
+# The Fusion has a card for each lens, and their folders are often copied side by side.
+_FOLDER_SCHEME = _NamingScheme(re.compile(r"^\d{3}(GFRNT|GBACK)$", re.IGNORECASE), "GFRNT", "GBACK")
 
 
 def pair_of(path: Path) -> tuple[Path, Path] | None:
-    """The front and the back, if this is one and the other is there too."""
-    for scheme in _SCHEMES:
-        if found := _other(path.name, *scheme):
-            name, is_front = found
-            for folder in _folders(path.parent):
-                if os.path.isfile(folder / name) and os.path.isfile(path):
-                    return (path, folder / name) if is_front else (folder / name, path)
+    """Return the front and the back lens's files, if this file is one of them and the other exists."""
+    for scheme in _FILE_SCHEMES:
+        if partner := scheme.partner(path.name):
+            other_name, is_front = partner
+            for folder in _folders_to_search(path.parent):
+                other = folder / other_name
+                if os.path.isfile(other) and os.path.isfile(path):
+                    return (path, other) if is_front else (other, path)
     return None
 
 
 def paired(items: Iterable[Item]) -> list[Item]:
-    """With each pair once, where its first file stood."""
-    result, seen = [], set()
+    """Return the items with each pair of lens files as one item, which stands where the first of the two stood."""
+    result = []
+    fronts_seen = set()
     for item in items:
-        if item.scene is not None or len(item.parts) > 2 or not (pair := pair_of(item.path)):
+        is_scene_or_cube = item.scene is not None or len(item.parts) > 2
+        pair = None if is_scene_or_cube else pair_of(item.path)
+        if pair is None:
             result.append(item)
-        elif (key := os.path.abspath(pair[0])) not in seen:
-            seen.add(key)
+        elif (front := os.path.abspath(pair[0])) not in fronts_seen:
+            fronts_seen.add(front)
             result.append(Item(pair[0], parts=pair))
     return result
 
 
-def _other(name: str, pattern: re.Pattern[str], marks: tuple[str, str]) -> tuple[str, bool] | None:
-    if not (match := pattern.search(name)):
-        return None
-    is_front = match[1].upper() == marks[0]
-    mark = marks[is_front].lower() if match[1].islower() else marks[is_front]
-    return name[: match.start(1)] + mark + name[match.end(1) :], is_front
-
-
-def _folders(folder: Path) -> Iterator[Path]:
+def _folders_to_search(folder: Path) -> Iterator[Path]:
+    """Yield a file's own folder, and then the other lens's folder if it is named as one of a pair."""
     yield folder
     folder = Path(os.path.abspath(folder))
-    if found := _other(folder.name, *_FOLDERS):
-        yield folder.with_name(found[0])
+    if partner := _FOLDER_SCHEME.partner(folder.name):
+        other_name, _ = partner
+        yield folder.with_name(other_name)

@@ -1,97 +1,148 @@
-"""Finding metadata in the places the decoders don't look."""
+"""Finding XMP and EXIF in JPEG, PNG and JPEG XL files, in the places where their decoders don't look."""
 
 import io
 import struct
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
 from viewer.core.projections import Size
 from viewer.sources.limits import MAX_METADATA_BYTES
 from viewer.sources.metadata.boxes import boxes
 
-_XMP = b"http://ns.adobe.com/xap/1.0/\0"
-_XMP_EXTENSION = b"http://ns.adobe.com/xmp/extension/\0"
-_DAMAGED = b"<"  # stands for a packet that can't be unpacked, so that the XMP reader gives its note
+_DAMAGED_PACKET = b"<"  # stands for a packet that can't be unpacked, so that the XMP reader gives its note
+
+_JPEG_XMP_PREFIX = b"http://ns.adobe.com/xap/1.0/\0"
+_JPEG_EXTENDED_XMP_PREFIX = b"http://ns.adobe.com/xmp/extension/\0"
+# Each piece of extended XMP starts with the whole packet's checksum and length, and its own offset.
+_CHECKSUM_BYTES = 32
+_PIECE_HEADER_BYTES = 40
+
+_PNG_SIGNATURE_BYTES = 8
+_PNG_CRC_BYTES = 4
+_PNG_KEYWORD_BYTES = 100  # room for a text chunk's keyword and flags
+_PNG_CHANNELS = {2: 3, 4: 2, 6: 4}  # by colour type; grey and palette pictures have one
 
 
-class Blocks(NamedTuple):
+class MetadataBlocks(NamedTuple):
+    """A file's XMP packets and EXIF block, not yet parsed."""
+
     xmp: list[bytes]
     exif: bytes = b""
 
 
 def jpeg_xmp(segments: list[tuple[str, bytes]]) -> list[bytes]:
-    packets = [data[len(_XMP) :] for _, data in segments if data.startswith(_XMP)]
-    # An extension has a checksum, a length and its offset before each piece. Most hold only a depth map or sound.
-    pieces = sorted(data[len(_XMP_EXTENSION) :] for _, data in segments if data.startswith(_XMP_EXTENSION))
-    extension = b"".join(piece[40:] for piece in pieces if piece[:32] == pieces[0][:32])
-    return [*packets, extension] if b"/photos/1.0/panorama" in extension else packets
+    """Return the XMP packets among a JPEG's application segments, as Pillow lists them."""
+
+    def bodies(prefix: bytes) -> list[bytes]:
+        return [data.removeprefix(prefix) for _, data in segments if data.startswith(prefix)]
+
+    packets = bodies(_JPEG_XMP_PREFIX)
+    pieces = sorted(bodies(_JPEG_EXTENDED_XMP_PREFIX))  # which orders them by checksum, and then by offset
+    extended = b"".join(
+        piece[_PIECE_HEADER_BYTES:] for piece in pieces if piece[:_CHECKSUM_BYTES] == pieces[0][:_CHECKSUM_BYTES]
+    )
+    if b"/photos/1.0/panorama" in extended:  # most hold only a depth map or sound, and aren't worth parsing
+        packets.append(extended)
+    return packets
 
 
 class PngHeader(NamedTuple):
+    """What the start of a PNG file says, from which its decoder is chosen."""
+
     size: Size
-    bits: int  # in a sample
+    sample_bits: int
     pixel_bits: int
-    cicp: bytes  # the numbers of its primaries and transfer, if it gives them
+    cicp: bytes  # the H.273 numbers of its primaries and its transfer curve, if it gives them
 
 
 def png_header(head: bytes) -> PngHeader:
-    bits, channels = int.from_bytes(head[24:25]), {2: 3, 4: 2, 6: 4}.get(int.from_bytes(head[25:26]), 1)
-    cicp = head.partition(b"IDAT")[0].partition(b"\0\0\0\4cICP")[2][:2]
-    return PngHeader((int.from_bytes(head[16:20]), int.from_bytes(head[20:24])), bits, max(1, bits * channels), cicp)
+    """Read the header from a PNG file's first bytes. What is missing from them counts as zero."""
+    width, height, sample_bits, colour_type = struct.unpack(">IIBB", head[16:26].ljust(10, b"\0"))  # in IHDR
+    before_pixels = head.partition(b"IDAT")[0]
+    return PngHeader(
+        size=(width, height),
+        sample_bits=sample_bits,
+        pixel_bits=max(1, sample_bits * _PNG_CHANNELS.get(colour_type, 1)),
+        cicp=before_pixels.partition(b"\0\0\0\4cICP")[2][:2],
+    )
 
 
-def png_blocks(file: BinaryIO) -> Blocks:
-    """Chunks may come after the pixels, where a decoder finds them only by decoding everything."""
-    xmp, exif = [], b""
-    file.seek(8)
-    while len(head := file.read(8)) == 8 and head[4:].isalpha() and head[4:] != b"IEND":
-        length, kind = struct.unpack(">I4s", head)
-        end = file.tell() + length + 4
+def png_blocks(file: BinaryIO) -> MetadataBlocks:
+    """Find a PNG's metadata. It may come after the pixels, where a decoder finds it only by decoding everything."""
+    xmp = []
+    exif = b""
+    file.seek(_PNG_SIGNATURE_BYTES)
+    while len(chunk_header := file.read(8)) == 8:
+        length, kind = struct.unpack(">I4s", chunk_header)
+        if kind == b"IEND" or not kind.isalpha():
+            break
+        next_chunk = file.tell() + length + _PNG_CRC_BYTES
         if kind == b"eXIf":
             exif = file.read(min(length, MAX_METADATA_BYTES))
         elif kind in (b"iTXt", b"tEXt", b"zTXt"):
-            key, _, body = file.read(min(length, MAX_METADATA_BYTES + 100)).partition(b"\0")
-            if key in (b"XML:com.adobe.xmp", b"Raw profile type xmp"):
-                xmp.append(_png_text(kind, key, body))
-        file.seek(end)
-    return Blocks(xmp, exif)
+            keyword, _, body = file.read(min(length, MAX_METADATA_BYTES + _PNG_KEYWORD_BYTES)).partition(b"\0")
+            if keyword in (b"XML:com.adobe.xmp", b"Raw profile type xmp"):
+                xmp.append(_png_packet(kind, keyword, body))
+        file.seek(next_chunk)
+    return MetadataBlocks(xmp, exif)
 
 
-def _png_text(kind: bytes, key: bytes, body: bytes) -> bytes:
-    packed = kind == b"zTXt" or (kind == b"iTXt" and body[:1] == b"\1")
-    text = body[2:].split(b"\0", 2)[-1] if kind == b"iTXt" else body[1:] if packed else body
-    with suppress(zlib.error, ValueError):
-        text = zlib.decompressobj().decompress(text, MAX_METADATA_BYTES + 1) if packed else text
-        # ImageMagick writes a name, a length, and then the packet in hexadecimal.
-        return bytes.fromhex(text.split(None, 2)[-1].decode()) if key.startswith(b"Raw") and text.strip() else text
-    return _DAMAGED
+def _png_packet(kind: bytes, keyword: bytes, body: bytes) -> bytes:
+    """Return the XMP packet in a text chunk. `body` is what follows its keyword."""
+    if kind == b"iTXt":  # a flag, a method, a language and a translated keyword come first
+        compressed = body[:1] == b"\1"
+        text = body[2:].split(b"\0", 2)[-1]
+    else:
+        compressed = kind == b"zTXt"
+        text = body[1:] if compressed else body
+    try:
+        if compressed:
+            text = zlib.decompressobj().decompress(text, MAX_METADATA_BYTES + 1)
+        if keyword.startswith(b"Raw") and text.strip():
+            # ImageMagick writes a name, a length, and then the packet in hexadecimal.
+            return bytes.fromhex(text.split(None, 2)[-1].decode())
+    except (zlib.error, ValueError):
+        return _DAMAGED_PACKET
+    return text
+
+
+def is_jxl_container(data: bytes) -> bool:
+    """Return whether a JPEG XL file is made of boxes, rather than being a bare codestream."""
+    return data.startswith(b"\0")
 
 
 def jxl_boxes(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
-    return ((box.kind, memoryview(data)[box.start : box.end]) for box in boxes(io.BytesIO(data), 0, len(data)))
+    """Yield the kind and the contents of each box in a JPEG XL container."""
+    for box in boxes(io.BytesIO(data), 0, len(data)):
+        yield box.kind, memoryview(data)[box.start : box.end]
 
 
-def jxl_blocks(data: bytes) -> Blocks:
-    xmp, exif = [], b""
-    for kind, view in jxl_boxes(data) if data.startswith(b"\0") else ():
-        packed = kind == b"brob"
-        kind = bytes(view[:4]) if packed else kind
+def jxl_blocks(data: bytes) -> MetadataBlocks:
+    """Find a JPEG XL file's metadata."""
+    if not is_jxl_container(data):
+        return MetadataBlocks([])
+    xmp = []
+    exif = b""
+    for kind, contents in jxl_boxes(data):
+        compressed = kind == b"brob"  # which holds the real kind, and then Brotli data
+        if compressed:
+            kind = bytes(contents[:4])
         if kind not in (b"xml ", b"Exif"):
             continue
-        body = _unpacked(bytes(view[4:])) if packed else bytes(view[: MAX_METADATA_BYTES + 1])
+        body = _brotli_decoded(bytes(contents[4:])) if compressed else bytes(contents[: MAX_METADATA_BYTES + 1])
         if kind == b"xml ":
             xmp.append(body)
         else:
-            exif = body[4 + int.from_bytes(body[:4]) :]
-    return Blocks(xmp, exif)
+            exif_offset = int.from_bytes(body[:4])
+            exif = body[4 + exif_offset :]
+    return MetadataBlocks(xmp, exif)
 
 
-def _unpacked(data: bytes) -> bytes:
+def _brotli_decoded(data: bytes) -> bytes:
     import imagecodecs
 
     try:
         return bytes(imagecodecs.brotli_decode(data, out=MAX_METADATA_BYTES))
-    except RuntimeError:
-        return _DAMAGED
+    except (RuntimeError, ValueError, IndexError):
+        return _DAMAGED_PACKET

@@ -4,16 +4,21 @@ from typing import NamedTuple
 
 
 class Calibration(NamedTuple):
-    """A maker's, of two lenses side by side. Lengths are in heights of the sensor, from its top left corner."""
+    """Where a camera's maker says that its two lenses' circles lie, side by side on the sensor.
 
-    circles: tuple[tuple[float, float, float], ...]  # x, y and radius
-    aspect: float
-    sideways: bool = False
+    Lengths are in heights of the sensor, and count from its top left corner.
+    """
+
+    circles: tuple[tuple[float, float, float], ...]  # each one's x, y and radius
+    aspect: float  # the sensor's width over its height
+    sideways: bool = False  # the circles are stored a quarter turn from upright
 
 
 class Declared(NamedTuple):
+    """The layout that a file declares. Each field's default means that the file doesn't say."""
+
     layout: str = ""  # as --layout spells it
-    faces: str = ""  # a cube's, as sources/layouts/cube.py spells their order
+    faces: str = ""  # the order of a cube's faces, as sources/layouts/cube.py spells it
     padding: int | None = None  # pixels round each face of a 3×2 cube, which may then have any shape
     split: bool = False  # an equi-angular cube's outer faces are two overlapping halves, as the GoPro MAX writes them
     eyes: str = ""  # "stereo-tb" or "stereo-sbs"; `layout` and the rest then describe one eye

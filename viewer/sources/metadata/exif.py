@@ -1,53 +1,88 @@
-"""The few EXIF facts we use."""
+"""Reading the few EXIF facts that Equiview uses."""
 
 import re
-from typing import Any, NamedTuple
+from typing import BinaryIO, NamedTuple
 
+from viewer.core.projections import Size
 from viewer.core.text import printable
+from viewer.sources.damage import DamagedFile, LibraryCall
 from viewer.sources.metadata.numerals import number
-from viewer.sources.metadata.origin import Origin, read_origin
+from viewer.sources.metadata.origin import DATE, DATE_TAKEN, MAKE, MODEL, SHOT, Origin, read_origin
 
-_MAKE, _MODEL, _ORIENTATION, _DATE, _EXIF_IFD, _DATE_TAKEN, _FOCAL_35MM = 271, 272, 274, 306, 34665, 36867, 41989
+_ORIENTATION = 274
+_FOCAL_LENGTH_35MM = 41989
+_SHORTEST_FOCAL_MM, _LONGEST_FOCAL_MM = 5, 1000  # a value outside these is taken to be wrong
+_LONGEST_TEXT = 200  # characters
 
 
 class Exif(NamedTuple):
-    orientation: int = 1
+    """A picture's EXIF facts, checked and fit to show."""
+
+    orientation: int = 1  # EXIF's number, from 1 (upright) to 8
     camera: str = ""
     date: str = ""
-    focal: float | None = None  # mm, in 35 mm terms
+    focal: float | None = None  # the focal length in mm, in 35 mm terms
     origin: Origin = {}  # noqa: RUF012
 
+    @property
+    def keeps_row_order(self) -> bool:
+        """Whether the stored rows are the upright picture's rows, top first, so that it can be streamed."""
+        return self.orientation <= 2
 
-def read_exif(source: Any, notes: list[str]) -> Exif:
-    """From an EXIF block's bytes, or from a TIFF file."""
+    def upright_size(self, stored_size: Size) -> Size:
+        """Return the size that a stored picture has once it is upright. Orientations 5 to 8 swap its sides."""
+        width, height = stored_size
+        return (height, width) if self.orientation > 4 else (width, height)
+
+
+def read_exif(source: bytes | BinaryIO | None, notes: list[str]) -> Exif:
+    """Read the facts from an EXIF block, or from a TIFF file.
+
+    A damaged block adds to `notes`. A damaged TIFF doesn't, since its decoder will say what is wrong.
+    """
     if not source:
         return Exif()
     from PIL import Image
 
-    tags, more = Image.Exif(), {}
+    tags = Image.Exif()
     try:
-        if isinstance(source, bytes):
-            tags.load(source)
-        else:
-            source.seek(0)
-            tags.load_from_fp(source)
-        found = {key: tags.get(key) for key in (_MAKE, _MODEL, _ORIENTATION, _DATE)}
-        more = tags.get_ifd(_EXIF_IFD)
-    except Exception:  # Pillow's parser fails in many ways on damaged data
+        with LibraryCall("damaged EXIF"):  # Pillow parses each value when it is first asked for
+            if isinstance(source, bytes):
+                tags.load(source)
+            else:
+                source.seek(0)
+                tags.load_from_fp(source)
+            make = tags.get(MAKE)
+            model = tags.get(MODEL)
+            orientation = tags.get(_ORIENTATION)
+            date_changed = tags.get(DATE)
+            shot_tags = tags.get_ifd(SHOT)
+    except (DamagedFile, MemoryError):  # a damaged length may ask for any amount of memory
         if isinstance(source, bytes):
             notes.append("its EXIF metadata is damaged, and was ignored")
         return Exif()
-    make, model, orientation = _text(found[_MAKE]), _text(found[_MODEL]), found[_ORIENTATION]
-    date = _text(more.get(_DATE_TAKEN) or found[_DATE])
-    focal = number(more.get(_FOCAL_35MM))
+    focal = number(shot_tags.get(_FOCAL_LENGTH_35MM))
     return Exif(
-        orientation if isinstance(orientation, int) and 1 <= orientation <= 8 else 1,
-        model if model.lower().startswith(make.lower().partition(" ")[0]) else f"{make} {model}".strip(),
-        re.sub(r"^(\d{4}):(\d\d):", r"\1-\2-", date) if date.strip("0: ") else "",
-        focal if focal and 5 <= focal <= 1000 else None,
-        read_origin(tags),
+        orientation=orientation if isinstance(orientation, int) and 1 <= orientation <= 8 else 1,
+        camera=_camera_name(_text(make), _text(model)),
+        date=_iso_date(_text(shot_tags.get(DATE_TAKEN) or date_changed)),
+        focal=focal if focal and _SHORTEST_FOCAL_MM <= focal <= _LONGEST_FOCAL_MM else None,
+        origin=read_origin(tags),
     )
 
 
+def _camera_name(make: str, model: str) -> str:
+    """Join the maker and the model, unless the model starts with the maker's name already."""
+    brand = make.lower().partition(" ")[0]
+    return model if model.lower().startswith(brand) else f"{make} {model}".strip()
+
+
+def _iso_date(date: str) -> str:
+    """Turn EXIF's "2024:01:31 12:00:00" into "2024-01-31 12:00:00". A date of all zeros means none."""
+    if not date.strip("0: "):
+        return ""
+    return re.sub(r"^(\d{4}):(\d\d):", r"\1-\2-", date)
+
+
 def _text(value: object) -> str:
-    return printable(value[:200]).strip() if isinstance(value, str) else ""
+    return printable(value[:_LONGEST_TEXT]).strip() if isinstance(value, str) else ""

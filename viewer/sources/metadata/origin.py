@@ -1,30 +1,50 @@
-"""The EXIF tags that stay true of a picture made from a photo: who took it, with what, when and where."""
+"""A photo's origin: the EXIF tags that stay true of a picture made from it. Who took it, with what, when and where."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
+
+from viewer.sources.damage import DamagedFile, LibraryCall
 
 if TYPE_CHECKING:
     from PIL import Image
 
 Origin = Mapping[int, Any]  # by tag number; a directory's value is another such mapping
 
-MAKE, MODEL, DATE, SHOT, PLACE, DATE_TAKEN = 271, 272, 306, 34665, 34853, 36867
-_MAIN = {270, MAKE, MODEL, DATE, 315, 33432}  # and description, artist, copyright
-# Nothing about the pixels' size or orientation, and no maker's note, whose offsets would break.
-_SHOT = {
+MAKE = 271
+MODEL = 272
+DATE = 306
+DATE_TAKEN = 36867
+SHOT = 34665  # the Exif directory, which describes the shot
+PLACE = 34853  # the GPS directory
+
+# The tags that are kept from each directory. None is about the pixels' size or orientation, which change. The maker's
+# note is left out too, since its offsets would break.
+_MAIN_TAGS = {MAKE, MODEL, DATE, 270, 315, 33432}  # the last three are the description, the artist and the copyright
+_SHOT_TAGS = {
     *(36864, DATE_TAKEN, 36868, 36880, 36881, 36882, 37520, 37521, 37522),  # version, dates, zones, split seconds
     *(33434, 33437, 34850, 34855, 37383, 37385, 37386, 41987),  # exposure, flash, focal length, white balance
     *(42032, 42033, 42035, 42036),  # owner, body, lens
 }
-_PLACE = set(range(32))
+_PLACE_TAGS = set(range(32))  # all that the standard defines
 
 
 def read_origin(tags: "Image.Exif") -> Origin:
-    origin: dict[int, Any] = {}
-    for directory, wanted in (None, _MAIN), (SHOT, _SHOT), (PLACE, _PLACE):
-        with suppress(Exception):  # Pillow's parser fails in many ways on damaged data
-            source = tags.get_ifd(directory) if directory else tags
-            if found := {key: source[key] for key in wanted if key in source}:
-                origin.update({directory: found} if directory else found)
+    """Pick the origin out of a file's EXIF tags. A damaged directory is left out, and the others are kept."""
+    origin = _read_directory(tags, None, _MAIN_TAGS)
+    for directory, wanted in ((SHOT, _SHOT_TAGS), (PLACE, _PLACE_TAGS)):
+        if found := _read_directory(tags, directory, wanted):
+            origin[directory] = found
     return origin
+
+
+def _read_directory(tags: "Image.Exif", directory: int | None, wanted: set[int]) -> dict[int, Any]:
+    """Return the wanted tags of one directory, or of the main one for None."""
+    found = {}
+    with suppress(DamagedFile, MemoryError), LibraryCall("damaged EXIF directory"):
+        source = tags.get_ifd(directory) if directory else tags
+        for tag in wanted:
+            if tag in source:
+                found[tag] = source[tag]
+        return found
+    return {}

@@ -1,4 +1,4 @@
-"""XMP kept in a file beside the picture."""
+"""Reading sidecars: XMP packets that are kept in files beside their picture."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -9,9 +9,9 @@ from viewer.sources.limits import MAX_METADATA_BYTES
 
 
 def sidecars(path: Path) -> list[bytes]:
-    """a.jpg.xmp, then a.xmp."""
+    """Return the packets of a picture's sidecars. For a.jpg, that in a.jpg.xmp comes first, and then that in a.xmp."""
     packets = []
-    for name in (f"{stem}.{suffix}" for stem in (path.name, path.stem) for suffix in ("xmp", "XMP")):
+    for name in (f"{path.name}.xmp", f"{path.name}.XMP", f"{path.stem}.xmp", f"{path.stem}.XMP"):
         with suppress(PanoramaError), InputFile(path.parent / name) as file:
             packets.append(file.read(0, MAX_METADATA_BYTES + 1))
     return packets

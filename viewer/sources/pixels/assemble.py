@@ -13,43 +13,46 @@ from viewer.core.projections import Size
 from viewer.core.tiles import Pyramid, Tile
 from viewer.sources.job import Job
 
-Strips = Callable[[int], Iterator[Pixels]]  # given the rows in each
+# A function that decodes one face, or a whole picture, in strips from the top. It is given the rows in a strip.
+StripReader = Callable[[int], Iterator[Pixels]]
 
 # Past this, the memory that a whole texture and its mipmaps take outweighs the time that they save over tiles.
 WHOLE_BYTES = 216_000_000  # a camera's 72 megapixels
+_STRIP_PIXELS = 1 << 18  # few enough to stay in the processor's cache between decoding and copying
 
 
 def fits_whole(size: Size, deep: bool) -> bool:
+    """Return whether a picture is small enough to be kept in one piece, rather than in tiles."""
     return size[0] * size[1] * pixel_bytes(deep) <= WHOLE_BYTES
 
 
-def assemble(faces: Sequence[Strips], size: Size, deep: bool, job: Job) -> Pixels | Pyramid:
+def assemble(faces: Sequence[StripReader], size: Size, deep: bool, job: Job) -> Pixels | Pyramid:
+    """Decode a picture, or the six faces of a cube, and return it when it is complete. `size` is one face's."""
     *_, picture = growing(faces, size, deep, job)
     return picture
 
 
-def growing(faces: Sequence[Strips], size: Size, deep: bool, job: Job) -> Iterator[Pixels | Pyramid]:
-    """One picture twice: before any of it is decoded, and when it is done."""
+def growing(faces: Sequence[StripReader], size: Size, deep: bool, job: Job) -> Iterator[Pixels | Pyramid]:
+    """Decode a picture, or the six faces of a cube, and yield it twice: while it is empty, and when it is complete.
+
+    In between, other threads may use the part that its `growth` says is decoded.
+    """
     growth = Growth()
     try:
         if len(faces) == 1 and fits_whole(size, deep) and max(size) <= job.texture_limit():
-            yield from _whole(faces[0], size, deep, growth, job)
+            yield from _grow_in_one_piece(faces[0], size, deep, growth, job)
         else:
-            yield from _tiled(faces, size, deep, growth, job)
+            yield from _grow_in_tiles(faces, size, deep, growth, job)
     finally:
         growth.abandoned = not growth.done
 
 
-def _whole(strips: Strips, size: Size, deep: bool, growth: Growth, job: Job) -> Iterator[Pixels]:
-    # A mapping goes back to the system the moment it is dropped, which the allocator doesn't promise.
-    length = size[0] * size[1] * pixel_bytes(deep)
-    memory = mmap.mmap(-1, length) if sys.platform == "win32" else mmap.mmap(-1, length, mmap.MAP_PRIVATE)
-    if sys.platform == "linux":
-        with suppress(OSError):  # faulting in small pages takes a third as long as the decoding
-            memory.madvise(mmap.MADV_HUGEPAGE)
+def _grow_in_one_piece(read_strips: StripReader, size: Size, deep: bool, growth: Growth, job: Job) -> Iterator[Pixels]:
+    width, height = size
+    memory = _allocate(width * height * pixel_bytes(deep))
     pixels = Pixels(size, memoryview(memory), deep, growth)
     yield pixels
-    for strip in strips(max(1, (1 << 18) // size[0])):
+    for strip in read_strips(max(1, _STRIP_PIXELS // width)):
         start = growth.rows * pixels.row_bytes
         pixels.data[start : start + strip.memory] = strip.data
         growth.rows += strip.size[1]
@@ -58,10 +61,19 @@ def _whole(strips: Strips, size: Size, deep: bool, growth: Growth, job: Job) -> 
     yield pixels
 
 
-def _tiled(faces: Sequence[Strips], size: Size, deep: bool, growth: Growth, job: Job) -> Iterator[Pyramid]:
+def _allocate(length: int) -> mmap.mmap:
+    """Return memory that goes back to the system the moment it is dropped, which the allocator doesn't promise."""
+    memory = mmap.mmap(-1, length) if sys.platform == "win32" else mmap.mmap(-1, length, mmap.MAP_PRIVATE)
+    if sys.platform == "linux":
+        with suppress(OSError):  # faulting in small pages takes a third as long as the decoding
+            memory.madvise(mmap.MADV_HUGEPAGE)
+    return memory
+
+
+def _grow_in_tiles(faces: Sequence[StripReader], size: Size, deep: bool, growth: Growth, job: Job) -> Iterator[Pyramid]:
     from viewer.sources.pixels.stored_pyramid import StoredPyramid
 
-    def counted(face: int, rows: int) -> Iterator[Pixels]:
+    def strips_with_progress(face: int, rows: int) -> Iterator[Pixels]:
         for index, strip in enumerate(faces[face](rows)):
             job.progress((face + index * rows / size[1]) / len(faces))
             yield strip
@@ -69,12 +81,12 @@ def _tiled(faces: Sequence[Strips], size: Size, deep: bool, growth: Growth, job:
     pyramid = StoredPyramid(size, len(faces), deep, growth)
     yield pyramid
     for face in range(len(faces)):
-        pyramid.add_face(face, counted(face, pyramid.strip_rows), job.check)
+        pyramid.add_face(face, strips_with_progress(face, pyramid.strip_rows), job.check)
     yield pyramid
 
 
 def fitted(pixels: Pixels, job: Job) -> Pixels | Pyramid:
-    """Pixels that are already in memory, tiled only if they must be."""
+    """Return decoded pixels as they are if they fit in a texture, and else as a pyramid of tiles."""
     if max(pixels.size) <= job.texture_limit():
         return pixels
     whole = Box(0, 0, *pixels.size)
@@ -82,17 +94,21 @@ def fitted(pixels: Pixels, job: Job) -> Pixels | Pyramid:
 
 
 def level_of(pyramid: Pyramid, level: int) -> Pixels:
+    """Join the tiles of one level of a pyramid's first face into one picture."""
     import numpy as np
 
     from viewer.sources.pixels import linear
 
     columns, rows = pyramid.grid(level)
-    tiles = ([pyramid.read(Tile(level, 0, column, row)) for column in range(columns)] for row in range(rows))
-    return linear.from_array(np.vstack([np.hstack([linear.array(tile) for tile in row if tile]) for row in tiles]))
+    joined_rows = []
+    for row in range(rows):
+        tiles = [pyramid.read(Tile(level, 0, column, row)) for column in range(columns)]
+        joined_rows.append(np.hstack([linear.array(tile) for tile in tiles if tile]))
+    return linear.from_array(np.vstack(joined_rows))
 
 
 def as_image(pixels: Pixels, light: Light, longest: int) -> Image.Image:
-    """8 bits. Half floats far larger than `longest` are thinned out first."""
+    """Return pixels as an 8-bit Pillow image. Half floats are thinned out first if far more than `longest` a side."""
     if not pixels.deep:
         return Image.frombytes("RGB", pixels.size, pixels.data)
     from viewer.sources.pixels.linear import displayed
@@ -101,11 +117,12 @@ def as_image(pixels: Pixels, light: Light, longest: int) -> Image.Image:
 
 
 def thumbnail(pixels: Pixels, light: Light, longest: int = 512) -> Image.Image:
+    """Return pixels as an 8-bit Pillow image of at most `longest` pixels a side."""
     image = as_image(pixels, light, longest)
     scale = min(1.0, longest / max(pixels.size))
     width, height = (max(1, round(side * scale)) for side in pixels.size)
     small = image.resize((width, height), Image.Resampling.BOX)
     # The last row stays unmixed with those above it, because it tells whether the picture reaches a pole.
-    last = image.crop((0, image.height - 1, image.width, image.height)).resize((width, 1), Image.Resampling.BOX)
-    small.paste(last, (0, height - 1))
+    last_row = image.crop((0, image.height - 1, image.width, image.height))
+    small.paste(last_row.resize((width, 1), Image.Resampling.BOX), (0, height - 1))
     return small

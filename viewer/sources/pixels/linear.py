@@ -1,4 +1,4 @@
-"""Arithmetic in linear light: half floats, halving, and the automatic exposure."""
+"""Arithmetic in linear light: making half floats, shrinking tiles, and finding the automatic exposure."""
 
 import math
 from functools import cache
@@ -10,106 +10,139 @@ from PIL import Image
 from viewer.core.panorama import Light
 from viewer.core.pixels import Pixels
 
-Array = Any
+Array = Any  # a numpy array, usually of the shape (height, width, channels)
 
 BRIGHTEST = 1e30  # what an infinite pixel becomes, so that sums of them stay finite
-_HALF_MAX = 65504.0
+_LARGEST_HALF_FLOAT = 65504.0
+
+# The automatic exposure.
 _MIDDLE_GREY = 0.18
+_SRGB_LUMINANCE = (0.2126, 0.7152, 0.0722)
+_MEASURED_ROWS = 128
+_BRIGHTEST_MEASURED = BRIGHTEST / 1e9  # a brighter pixel of a shrunk picture has an infinite one mixed into it
+_SKY_STOPS_ABOVE_WHITE = 0.3  # how bright the brightest tenth of the picture may start
+_MOST_STOPS_FOR_SKY = 2  # by which the exposure is lowered to achieve that
+_MOST_STOPS = 60
+_MOST_UNBIASED_STOPS = 5  # a picture that needs more exposure is scaled as it is stored, to suit half floats
+_MOST_HEADROOM_STOPS = 6
+
+# Bytes are averaged as 13-bit linear light, so that a column of eight sums to no more than 16 bits.
+_FIXED_POINT_WHITE = 8191
+_MEAN_SCALE = 8  # their means are scaled up by this, to index a table of 16 bits
 
 
 def from_srgb(values: Array) -> Array:
-    """Of 0 to 1."""
+    """Convert sRGB values, where 1 is white, to linear light."""
     return np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4)
 
 
 def array(pixels: Pixels) -> Array:
+    """View pixels as an array, without copying them."""
     return np.frombuffer(pixels.data, np.float16 if pixels.deep else np.uint8).reshape(pixels.size[1], -1, 3)
 
 
 def from_array(samples: Array) -> Pixels:
+    """View an RGB array of bytes or half floats as pixels. It is copied only if it isn't contiguous."""
     data = np.ascontiguousarray(samples).view(np.uint8).reshape(-1).data
-    return Pixels((samples.shape[1], samples.shape[0]), data, samples.dtype == np.float16)
+    return Pixels((samples.shape[1], samples.shape[0]), data, deep=samples.dtype == np.float16)
 
 
 def half_floats(samples: Array, bias: float) -> Pixels:
-    """From 16-bit sRGB, or from linear floats, which are scaled by `bias` stops."""
+    """Convert grey or RGB to deep pixels: from 16-bit sRGB, or from linear floats, which are scaled by `bias` stops."""
     if samples.dtype == np.uint16:
-        light = _decoded(65535).astype(np.float16)[samples]
+        light = _light_table(65535).astype(np.float16)[samples]
     else:
         with np.errstate(over="ignore"):
-            light = np.clip(samples * np.float32(2**bias), 0, _HALF_MAX).astype(np.float16)
+            light = np.clip(samples * np.float32(2**bias), 0, _LARGEST_HALF_FLOAT).astype(np.float16)
     return from_array(np.broadcast_to(light, (*light.shape[:2], 3)))
 
 
 def measure(samples: Array) -> Light:
-    """Expose the typical brightness as middle grey, but keep most of the sky below white."""
-    luminance = samples.astype(np.float64) @ ([0.2126, 0.7152, 0.0722] if samples.shape[2] == 3 else [1.0])
-    # Rows near a pole cover little of the sphere, so take them less often.
-    area = np.cumsum(np.sin((np.arange(len(luminance)) + 0.5) / len(luminance) * np.pi))
-    luminance = luminance[np.searchsorted(area, (np.arange(128) + 0.5) / 128 * area[-1])]
-    stops = np.log2(luminance[(luminance > 0) & (luminance < BRIGHTEST / 1e9)])
+    """Find the exposure that shows a small HDR sphere's typical brightness as middle grey, but keeps its sky."""
+    luminance = samples.astype(np.float64) @ (_SRGB_LUMINANCE if samples.shape[2] == 3 else (1.0,))
+    luminance = luminance[_rows_of_equal_area(len(luminance))]
+    stops = np.log2(luminance[(luminance > 0) & (luminance < _BRIGHTEST_MEASURED)])
     if not stops.size:
         return Light(hdr=True)
-    low, bright, high = np.percentile(stops, (10, 90, 98))
-    typical = np.log2(_MIDDLE_GREY) - np.clip(stops, low, high).mean()
-    exposure = float(np.clip(min(typical, max(0.3 - bright, typical - 2)), -60, 60))
-    return Light(True, round(exposure, 2), float(round(exposure)) if abs(exposure) > 5 else 0.0)
+    shadows, sky, highlights = np.percentile(stops, (10, 90, 98))
+    for_middle_grey = np.log2(_MIDDLE_GREY) - np.clip(stops, shadows, highlights).mean()
+    for_sky = max(_SKY_STOPS_ABOVE_WHITE - sky, for_middle_grey - _MOST_STOPS_FOR_SKY)
+    exposure = float(np.clip(min(for_middle_grey, for_sky), -_MOST_STOPS, _MOST_STOPS))
+    bias = float(round(exposure)) if abs(exposure) > _MOST_UNBIASED_STOPS else 0.0
+    return Light(hdr=True, exposure=round(exposure, 2), bias=bias)
 
 
-def with_room(light: Light, peak: float) -> Light:
-    """Store it darker if a sun would pass the largest half float, but not so dark that the shadows suffer."""
-    over = peak * 2**light.bias / _HALF_MAX
-    return (
-        light._replace(bias=light.bias - min(6, math.ceil(math.log2(over))))
-        if over > 1 and peak < BRIGHTEST / 2
-        else light
-    )
+def _rows_of_equal_area(height: int) -> Array:
+    """Pick rows that each stand for the same area of the sphere, so that those near a pole are picked less often."""
+    area_above = np.cumsum(np.sin((np.arange(height) + 0.5) / height * np.pi))
+    return np.searchsorted(area_above, (np.arange(_MEASURED_ROWS) + 0.5) / _MEASURED_ROWS * area_above[-1])
+
+
+def with_headroom(light: Light, peak: float) -> Light:
+    """Lower the bias if a sun of this brightness would pass the largest half float, but not so that shadows suffer."""
+    excess = peak * 2**light.bias / _LARGEST_HALF_FLOAT
+    if excess > 1 and peak < BRIGHTEST / 2:  # no room is enough for an infinite pixel
+        return light._replace(bias=light.bias - min(_MOST_HEADROOM_STOPS, math.ceil(math.log2(excess))))
+    return light
 
 
 def shrunk(tile: Array, factor: int) -> Array:
-    """Means of square blocks, 2, 4 or 8 a side. The last row and column are repeated to fill theirs."""
+    """Shrink an RGB tile by 2, 4 or 8, averaging square blocks in linear light.
+
+    The last row and column are repeated to fill their blocks. Most of the time of building a pyramid is spent here, so
+    each step is the quickest that numpy has: rows are summed first, columns by a matrix product, and tables are read
+    in "wrap" mode, which checks no bounds.
+    """
     height, width = tile.shape[:2]
     if height % factor or width % factor:
         tile = np.pad(tile, ((0, -height % factor), (0, -width % factor), (0, 0)), mode="edge")
-    rows, encoded = tile.reshape(len(tile) // factor, factor, -1), tile.dtype == np.uint8
-    if encoded:  # Bytes are looked up two at once, in the quickest mode, and eight of them can't overflow 16 bits.
-        sums = _pair_table().take(rows.view(np.uint16), mode="wrap").view(np.uint16).sum(1, np.uint16)
-    else:
-        sums = rows.astype(np.float32).sum(1)
-    across = _across(factor, 8 if encoded else 1)
-    means = (sums.astype(np.float32, copy=False).reshape(-1, 3 * factor) @ across).reshape(len(rows), -1, 3)
-    return _mean_table().take(means.astype(np.intp), mode="wrap") if encoded else means
+    row_groups = tile.reshape(len(tile) // factor, factor, -1)
+    if tile.dtype != np.uint8:
+        return _block_means(row_groups.astype(np.float32).sum(1), factor, scale=1)
+    light = _byte_pair_table().take(row_groups.view(np.uint16), mode="wrap").view(np.uint16)
+    means = _block_means(light.sum(1, np.uint16), factor, _MEAN_SCALE)
+    return _mean_to_byte_table().take(means.astype(np.intp), mode="wrap")
+
+
+def _block_means(column_sums: Array, factor: int, scale: int) -> Array:
+    """Finish averaging blocks whose rows are summed already, and multiply the means by `scale`."""
+    blocks = column_sums.astype(np.float32, copy=False).reshape(-1, 3 * factor)
+    return (blocks @ _averaging_matrix(factor, scale)).reshape(len(column_sums), -1, 3)
 
 
 def displayed(pixels: Pixels, light: Light, longest: int) -> Image.Image:
-    """A small 8-bit picture of half floats."""
+    """Expose deep pixels as an 8-bit image. Rows and columns are skipped, down to about twice `longest` a side."""
     step = max(1, max(pixels.size) // (2 * longest))
     values = array(pixels)[::step, ::step].astype(np.float32) * np.float32(2 ** (light.exposure - light.bias))
-    return Image.fromarray(_encoded(np.minimum(values, 1)))
+    return Image.fromarray(_to_srgb_bytes(np.minimum(values, 1)))
 
 
-def _encoded(light: Array) -> Array:
-    return np.rint(255 * np.where(light < 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)).astype(
-        np.uint8
-    )
+def _to_srgb_bytes(light: Array) -> Array:
+    encoded = np.where(light < 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
+    return np.rint(255 * encoded).astype(np.uint8)
 
 
 @cache
-def _decoded(largest: int) -> Array:
+def _light_table(largest: int) -> Array:
+    """Return the linear light of each sRGB integer from 0 to `largest`."""
     return from_srgb(np.arange(largest + 1) / largest)
 
 
 @cache
-def _across(factor: int, scale: int) -> Array:
+def _averaging_matrix(factor: int, scale: int) -> Array:
+    """Return the matrix that adds up `factor` RGB pixels, and divides by the number of pixels in a block."""
     return np.tile(np.eye(3, dtype=np.float32), (factor, 1)) * np.float32(scale / factor**2)
 
 
 @cache
-def _pair_table() -> Array:
-    single = np.rint(_decoded(255) * 8191).astype(np.uint16)
-    return single[np.arange(65536, dtype=np.uint16).view(np.uint8)].view(np.uint32)
+def _byte_pair_table() -> Array:
+    """Return the table from two sRGB bytes to their two fixed-point lights, which halves the number of lookups."""
+    single = np.rint(_light_table(255) * _FIXED_POINT_WHITE).astype(np.uint16)
+    every_pair = np.arange(65536, dtype=np.uint16).view(np.uint8)
+    return single[every_pair].view(np.uint32)
 
 
 @cache
-def _mean_table() -> Array:
-    return _encoded(np.minimum(np.arange(65536) / (8 * 8191), 1))
+def _mean_to_byte_table() -> Array:
+    """Return the table from a scaled fixed-point mean to its sRGB byte."""
+    return _to_srgb_bytes(np.minimum(np.arange(65536) / (_MEAN_SCALE * _FIXED_POINT_WHITE), 1))

@@ -1,7 +1,11 @@
-"""A pyramid built from strips of a picture. Coarser tiles are made from the stored finer ones.
+"""A pyramid of tiles that is built from the strips of a decoded picture.
 
-Of a large one, the two levels after the finest aren't stored. They would take a third of the time, and their tiles
-are quickly made when a view wants them.
+Level 0 is the picture itself, and each coarser tile is made from stored finer ones. Of a large picture, levels 1 and 2
+aren't stored: they would take a third of the time, and their tiles are quickly made when a view wants them.
+
+Four threads build a face. One decodes the next row of tiles, the caller's stores the row before it, and two make
+coarser tiles. Meanwhile any thread may read the tiles that are there. A tile never changes once it is stored, and
+`growth.rows` counts a row only after that.
 """
 
 import itertools
@@ -9,8 +13,9 @@ import math
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Future
+from contextlib import closing
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,139 +24,157 @@ from viewer.core.projections import Size
 from viewer.core.tiles import TILE, Pyramid, Tile
 from viewer.sources.pixels import linear
 from viewer.sources.pixels.tile_store import TileStore
+from viewer.sources.thread_pool import ThreadPool
 
 LARGE_PIXELS = 72_000_000
 CORES = os.cpu_count() or 1
-_MOST_MADE = 256  # tiles
+_FIRST_COARSE_LEVEL_IF_LARGE = 3
+_MOST_CACHED_TILES = 256  # of the levels that aren't stored
 _STRIP_PIXELS = 1 << 19  # few enough to stay in the processor's cache
 
-Bands = Iterator[tuple[linear.Array, linear.Array]]  # rows of tiles from the top: the whole ones, and a narrower last
+
+class _TileRow(NamedTuple):
+    """One row of level 0. Both arrays have the shape (tiles, height, width, 3)."""
+
+    full_width: linear.Array
+    narrow: linear.Array  # the last tile, if the picture's width leaves a narrower one
 
 
 class StoredPyramid(Pyramid):
+    """Keeps a picture's tiles in a TileStore. It is empty until `add_face` has been called for each face in turn."""
+
     growth: Growth
 
     def __init__(self, size: Size, faces: int, deep: bool, growth: Growth | None = None) -> None:
         super().__init__(size, faces, deep)
         self.growth = growth or Growth()
-        self.strip_rows = min(TILE, 1 << (_STRIP_PIXELS // size[0]).bit_length())  # as `add_face` wants them
-        self._type = np.float16 if deep else np.uint8
-        self._rows = range(size[1])
-        self._levels = [0, *range(3 if math.prod(size) > LARGE_PIXELS else 1, self.top + 1)]  # that are stored
-        self._made: dict[Tile, Pixels] = {}  # the latest tiles of the others
-        self._lock = threading.Lock()
-        pixels = faces * sum(math.prod(self.level_size(level)) for level in self._levels)
-        self._store = TileStore(pixels * pixel_bytes(deep))
+        # The rows in each strip that `add_face` is given: a power of two, so that no strip spans two rows of tiles.
+        self.strip_rows = min(TILE, 1 << (_STRIP_PIXELS // size[0]).bit_length())
+        self._sample_type = np.float16 if deep else np.uint8
+        self._wanted_rows = range(size[1])
+        self._is_large = math.prod(size) > LARGE_PIXELS
+        first_coarse_level = _FIRST_COARSE_LEVEL_IF_LARGE if self._is_large else 1
+        self._stored_levels = [0, *range(first_coarse_level, self.top + 1)]
+        self._cache: dict[Tile, Pixels] = {}  # the latest tiles of the other levels, oldest first
+        self._cache_lock = threading.Lock()
+        stored_pixels = faces * sum(math.prod(self.level_size(level)) for level in self._stored_levels)
+        self._store = TileStore(stored_pixels * pixel_bytes(deep))
         self.memory = self._store.memory
 
     def narrow(self, rows: range) -> None:
-        self._rows = rows
+        self._wanted_rows = rows
 
     def awaits(self, tile: Tile) -> bool:
-        if tile.level in self._levels:
+        if tile.level in self._stored_levels:
             return not (self.growth.done or tile in self._store)
         return super().awaits(tile)
 
     def add_face(self, face: int, strips: Iterable[Pixels], check: Callable[[], None] = lambda: None) -> None:
-        """One thread decodes, this one stores, and two make coarser tiles.
-
-        The opening view reads the finest three levels. So where cores are short, a large picture's others wait until
-        all is decoded.
-        """
-        due, making = list[Tile](), list[Future[None]]()
-        with _ahead(self._decoded(iter(strips))) as bands, _helpers() as helpers:
-            for row, (whole, narrow) in enumerate(bands):
-                if self._needs(Tile(0, face, 0, row)):
-                    self._write_row(Tile(0, face, 0, row), whole)
-                    self._write_row(Tile(0, face, len(whole), row), narrow)
-                rows = min((row + 1) * TILE, self._rows.stop)
-                self.growth.rows = rows if face == self.faces - 1 else 0
-                due += self._ending_with(face, row)
-                if CORES > 2 or 1 in self._levels or rows == self._rows.stop:
-                    making += [helpers.submit(self._add, tile) for tile in due]
-                    due.clear()
-            for made in making:
-                made.result()
+        """Store a face's tiles, from strips of `strip_rows` rows. `check` raises if the work is to stop."""
+        is_last_face = face == self.faces - 1
+        # The opening view reads the finest three levels. So with few cores, the decoder of a large picture is not
+        # made to share them with the coarser levels, which wait until it has finished.
+        coarse_levels_wait = self._is_large and CORES <= 2
+        ready_to_make: list[Tile] = []
+        being_made: list[Future[None]] = []
+        with closing(ThreadPool(1, "pyramid")) as decoder, closing(ThreadPool(2, "coarser")) as shrinkers:
+            for row, tiles in enumerate(_prefetched(self._tile_rows(iter(strips)), decoder)):
+                if self._is_wanted(Tile(0, face, 0, row)):
+                    self._store_row(Tile(0, face, 0, row), tiles.full_width)
+                    self._store_row(Tile(0, face, len(tiles.full_width), row), tiles.narrow)
+                rows_done = min((row + 1) * TILE, self._wanted_rows.stop)
+                self.growth.rows = rows_done if is_last_face else 0
+                ready_to_make += self._coarse_tiles_completed_by(face, row)
+                if not coarse_levels_wait or rows_done == self._wanted_rows.stop:
+                    being_made += [shrinkers.submit(self._make_and_store, tile) for tile in ready_to_make]
+                    ready_to_make.clear()
+            for future in being_made:
+                shrinkers.result(future)
                 check()
-        self.growth.done = face == self.faces - 1
+        self.growth.done = is_last_face
 
     def read(self, tile: Tile) -> Pixels | None:
-        if tile.level in self._levels:
-            there = tile in self._store
-            return Pixels(self.box(tile)[2:], memoryview(self._store.read(tile)), self.deep) if there else None
-        if pixels := self._made.get(tile) or self._make(tile):
-            with self._lock:
-                self._made[tile] = pixels
-                if len(self._made) > _MOST_MADE:
-                    del self._made[next(iter(self._made))]
+        if tile.level in self._stored_levels:
+            if tile not in self._store:
+                return None
+            box = self.box(tile)
+            return Pixels((box.width, box.height), memoryview(self._store.read(tile)), self.deep)
+        pixels = self._cache.get(tile) or self._make(tile)
+        if pixels:
+            with self._cache_lock:
+                self._cache[tile] = pixels
+                if len(self._cache) > _MOST_CACHED_TILES:
+                    oldest = next(iter(self._cache))
+                    del self._cache[oldest]
         return pixels
 
-    def _write_row(self, first: Tile, samples: linear.Array) -> None:
-        """Any number of tiles of one size, from `first` to the right."""
-        if tiles := [first._replace(column=first.column + step) for step in range(len(samples))]:
+    def _store_row(self, first: Tile, samples: linear.Array) -> None:
+        """Store any number of tiles of one size, from `first` to the right, in one write."""
+        tiles = [first._replace(column=first.column + step) for step in range(len(samples))]
+        if tiles:
             self._store.write(tiles, linear.from_array(samples).data)
 
-    def _add(self, tile: Tile) -> None:
+    def _make_and_store(self, tile: Tile) -> None:
         if pixels := self._make(tile):
             self._store.write([tile], pixels.data)
 
     def _make(self, tile: Tile) -> Pixels | None:
-        level = max(level for level in self._levels if level < tile.level)
-        factor, (_, _, width, height) = 1 << tile.level - level, self.box(tile)
-        side, samples = TILE // factor, np.empty((height, width, 3), self._type)
-        for y, x in itertools.product(range(0, height, side), range(0, width, side)):
-            child = Tile(level, tile.face, tile.column * factor + x // side, tile.row * factor + y // side)
-            finer = self.read(child) or (self._make(child) if level else None)  # the other thread may be at it
+        """Make a coarse tile by shrinking those of the next finer stored level. Returns None if one is missing."""
+        finer_level = max(level for level in self._stored_levels if level < tile.level)
+        factor = 1 << (tile.level - finer_level)
+        side = TILE // factor  # of a finer tile, once it is shrunk
+        box = self.box(tile)
+        samples = np.empty((box.height, box.width, 3), self._sample_type)
+        for y, x in itertools.product(range(0, box.height, side), range(0, box.width, side)):
+            finer_tile = Tile(finer_level, tile.face, tile.column * factor + x // side, tile.row * factor + y // side)
+            finer = self.read(finer_tile)
+            if finer is None and finer_level > 0:  # the other thread may still be making it
+                finer = self._make(finer_tile)
             if finer is None:
                 return None
             samples[y : y + side, x : x + side] = linear.shrunk(linear.array(finer), factor)
         return linear.from_array(samples)
 
-    def _ending_with(self, face: int, row: int) -> Iterator[Tile]:
-        """The coarser tiles to store whose last row of finest ones this is, finer first."""
-        for level in self._levels[1:]:
+    def _coarse_tiles_completed_by(self, face: int, row: int) -> Iterator[Tile]:
+        """Yield the coarse tiles that can be stored now that this row of level 0 is, finer ones first."""
+        for level in self._stored_levels[1:]:
             first = Tile(level, face, 0, row >> level)
-            if self.rows([first]).stop <= (row + 1) * TILE and self._needs(first):
-                yield from (first._replace(column=column) for column in range(self.grid(level)[0]))
+            if self.rows([first]).stop <= (row + 1) * TILE and self._is_wanted(first):
+                columns, _ = self.grid(level)
+                yield from (first._replace(column=column) for column in range(columns))
 
-    def _decoded(self, strips: Iterator[Pixels]) -> Bands:
-        """The two threads have a band's memory in turn. Fresh memory would cost half as much again as the decoding."""
-        rows, (whole, rest) = self.strip_rows, divmod(self.size[0], TILE)
-        memory = itertools.cycle([np.empty((whole + bool(rest), TILE, TILE, 3), self._type) for _ in range(2)])
-        for box in Box(0, 0, self.size[0], self._rows.stop).strips(TILE):
-            tiles = next(memory)[:, : box.height]
-            for top in range(0, box.height, rows):
-                strip, into = linear.array(next(strips)), tiles[:, top : top + rows]
-                if box.y >= self._rows.start:
-                    into[:whole] = strip[:, : whole * TILE].reshape(len(strip), whole, TILE, 3).swapaxes(0, 1)
-                    into[whole:, :, :rest] = strip[:, whole * TILE :]
-            yield tiles[:whole], tiles[whole:, :, :rest]
-        if self._rows.stop == self.size[1]:
-            next(strips, None)  # a decoder may learn of damage only at the end
+    def _tile_rows(self, strips: Iterator[Pixels]) -> Iterator[_TileRow]:
+        """Regroup strips into rows of tiles, as far down as is wanted.
 
-    def _needs(self, tile: Tile) -> bool:
+        Two buffers are used in turn, so a row is valid only until the next but one is asked for. Fresh memory for each
+        would cost half as much again as the decoding.
+        """
+        width, height = self.size
+        full_tiles, narrow_width = divmod(width, TILE)
+        buffer_shape = (math.ceil(width / TILE), TILE, TILE, 3)
+        buffers = itertools.cycle([np.empty(buffer_shape, self._sample_type) for _ in range(2)])
+        for box in Box(0, 0, width, self._wanted_rows.stop).strips(TILE):
+            tiles = next(buffers)[:, : box.height]
+            for top in range(0, box.height, self.strip_rows):
+                strip = linear.array(next(strips))
+                if box.y < self._wanted_rows.start:
+                    continue  # it had to be decoded, but need not be kept
+                target = tiles[:, top : top + self.strip_rows]
+                by_tile = strip[:, : full_tiles * TILE].reshape(len(strip), full_tiles, TILE, 3)
+                target[:full_tiles] = by_tile.swapaxes(0, 1)
+                target[full_tiles:, :, :narrow_width] = strip[:, full_tiles * TILE :]
+            yield _TileRow(full_width=tiles[:full_tiles], narrow=tiles[full_tiles:, :, :narrow_width])
+        if self._wanted_rows.stop == height:
+            next(strips, None)  # lets the decoder finish, since it may learn of damage only at the end
+
+    def _is_wanted(self, tile: Tile) -> bool:
         rows = self.rows([tile])
-        return self._rows.start <= rows.start and rows.stop <= self._rows.stop
+        return self._wanted_rows.start <= rows.start and rows.stop <= self._wanted_rows.stop
 
 
-@contextmanager
-def _ahead(bands: Bands) -> Iterator[Bands]:
-    """The same bands, each made on another thread while the one before is in use."""
-
-    def taken() -> Bands:
-        coming = thread.submit(next, bands, None)
-        while (band := coming.result()) is not None:
-            coming = thread.submit(next, bands, None)
-            yield band
-
-    with ThreadPoolExecutor(1, "pyramid") as thread:
-        yield taken()
-
-
-@contextmanager
-def _helpers() -> Iterator[ThreadPoolExecutor]:
-    threads = ThreadPoolExecutor(2, "coarser")
-    try:
-        yield threads
-    finally:
-        threads.shutdown(cancel_futures=True)
+def _prefetched(rows: Iterator[_TileRow], thread: ThreadPool) -> Iterator[_TileRow]:
+    """Yield the same rows, making each on another thread while the one before it is in use."""
+    coming = thread.submit(next, rows, None)
+    while (row := thread.result(coming)) is not None:
+        coming = thread.submit(next, rows, None)
+        yield row

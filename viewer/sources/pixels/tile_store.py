@@ -16,30 +16,32 @@ IN_MEMORY_BYTES = 160 << 20
 
 
 class TileStore:
-    """Any thread may read and write."""
+    """Holds the bytes of tiles, end to end, up to a total that is known beforehand. Any thread may read and write."""
 
-    def __init__(self, total: int) -> None:
+    def __init__(self, total_bytes: int) -> None:
         self._lock = threading.Lock()
-        self._places: dict[Tile, tuple[int, int]] = {}  # length and offset
+        self._places: dict[Tile, tuple[int, int]] = {}  # each tile's length and offset
         self._end = 0
         self._file: BinaryIO = io.BytesIO()
-        self.memory = total  # bytes held
-        if total > IN_MEMORY_BYTES:
-            self._file, self.memory = scratch_file(total), 0
+        self._on_disk = False
+        if total_bytes > IN_MEMORY_BYTES:
+            self._file = scratch_file(total_bytes)
+            self._on_disk = True
+        self.memory = 0 if self._on_disk else total_bytes  # bytes held in memory
 
     def __del__(self, finalizing: Callable[[], bool] = sys.is_finalizing) -> None:  # by then, `sys` may be gone
-        # Giving gigabytes back takes the system a while, and the last to let go may be the main thread.
-        if not self.memory and not finalizing():
+        # The file is closed on a thread: giving gigabytes back takes a while, and this may be the main thread.
+        if self._on_disk and not finalizing():
             _thread.start_new_thread(_close, (self._file,))  # unlike Thread.start, it takes no lock, so is safe here
 
     def __contains__(self, tile: Tile) -> bool:
         return tile in self._places
 
     def write(self, tiles: Sequence[Tile], data: memoryview) -> None:
-        """Tiles of one size, end to end. The system takes one long write for far less than many short ones."""
+        """Store tiles of one size, given end to end. One long write costs far less than many short ones."""
         length = data.nbytes // len(tiles)
         with writing_scratch(), self._lock:
-            if self.memory or sys.platform == "win32":  # where reading moves the position
+            if not self._on_disk or sys.platform == "win32":  # only there does `read` move the position
                 self._file.seek(self._end)
             self._file.write(data)
             self._file.flush()
@@ -49,7 +51,7 @@ class TileStore:
 
     def read(self, tile: Tile) -> bytes:
         length, offset = self._places[tile]
-        if sys.platform != "win32" and not self.memory:  # forked processes would share one position in the file
+        if sys.platform != "win32" and self._on_disk:  # no seeking: forked processes share one position in the file
             return os.pread(self._file.fileno(), length, offset)
         with self._lock:
             self._file.seek(offset)
