@@ -1,9 +1,12 @@
-"""`--info` and `--output`: every input in turn, going on past a bad one."""
+"""The commands that need no window, `--info` and `--output`. Each takes every input in turn, going on past a bad one.
+
+The exporter and the writers of spheres bring in moderngl and numpy, so they are imported only where they are used.
+"""
 
 import itertools
 import json
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,6 +21,7 @@ from viewer.core.options import Options
 from viewer.core.panorama import Item, Panorama
 from viewer.core.tiles import Pyramid
 from viewer.desktop.terminal import ProgressLine, answer, say
+from viewer.export.comparison import halves
 from viewer.export.facts import facts
 from viewer.export.image_files import WRITERS, encoder, real_path, replace_file
 from viewer.resources import sample
@@ -33,88 +37,133 @@ OUTPUT_SIZE = (1920, 1080)
 
 
 def print_info(paths: Sequence[Path], options: Options) -> int:
-    exporter, failed = _new_exporter() if options.straighten else None, False
+    """Print a line of JSON for each input, and return the exit code."""
+    exporter = _new_exporter() if options.straighten else None  # straightening has to draw the picture
+    exit_code = 0
     for item in _items(paths, options):
         try:
             panorama = _load(item, options, exporter)
         except PanoramaError as error:
             say(str(error), item.path)
-            failed = True
+            exit_code = 1
         else:
             answer(json.dumps(facts(panorama)))
-    return int(failed)
+    return exit_code
 
 
 def write_outputs(paths: Sequence[Path], options: Options, pattern: str, sphere: bool) -> int:
-    # A comparison has one output, of the first thing in each input, and it is named after the left one.
-    sides = [_items([path], options) for path in paths] if options.compare else []
-    items, suffix = sides[0][:1] if sides else _items(paths, options), _suffix(pattern, options, sphere)
+    """Render each input to the file that `pattern` names, as a view or as a whole sphere, and return the exit code."""
+    write: Callable[[Exporter, Item, Options, Path, str], None]
+    if options.compare:  # one output, of the first item in each input, which is named after the left one
+        left_items, right_items = (_items([path], options) for path in paths)
+        inputs = [*left_items, *right_items]
+        items = left_items[:1]
+        write = partial(_write_comparison, right_items[0])
+    else:
+        inputs = items = _items(paths, options)
+        write = _write_sphere if sphere else _write_view
+    suffix = _checked_suffix(pattern, options, sphere)
     if len(items) > 1 and "{name}" not in pattern:
         raise WrongCall("with several inputs, --output needs {name} in it, such as 'out/{name}.jpg'")
-    write = partial(_write_comparison, sides[1][0]) if sides else _write_sphere if sphere else _write_view
-    exporter, failed = _new_exporter(), False
-    inputs = {_identity(path) for item in itertools.chain(items, *sides) for path in files_of(item)}
-    written: set[object] = set()
+    exporter = _new_exporter()
+    names = _OutputNames(pattern, inputs)
+    exit_code = 0
     for item in items:
         try:
-            names = (item.path.stem + (f"-{count}" if count > 1 else "") for count in itertools.count(1))
-            targets = (real_path(Path(pattern.replace("{name}", name))) for name in names)
-            if _identity(target := next(targets)) in written:
-                target = _unused(targets, written | inputs)
-                say(f"an earlier input has the same name, so this one goes to {target}", item.path)
-            if _identity(target) in inputs:
-                raise PanoramaError(f"not rendered: {target} is an input, and is never overwritten")
+            target = names.choose(item)
             write(exporter, item, options, target, suffix)
-            written.add(_identity(target))
+            names.mark_written(target)
         except PanoramaError as error:
-            say(str(error), error.item.path if isinstance(error, _OtherFailed) else item.path)
-            failed = True
-    return int(failed)
+            say(str(error), error.item.path if isinstance(error, _RightSideFailed) else item.path)
+            exit_code = 1
+    return exit_code
 
 
-class _OtherFailed(PanoramaError):
+class _OutputNames:
+    """Chooses each input's output file, so that neither an input nor an earlier output is overwritten."""
+
+    def __init__(self, pattern: str, inputs: Iterable[Item]) -> None:
+        self._pattern = pattern
+        self._inputs = {_file_identity(path) for item in inputs for path in files_of(item)}
+        self._written: set[object] = set()
+
+    def choose(self, item: Item) -> Path:
+        """Return the file for an item's output. Raises PanoramaError if there is none that may be written."""
+        target = self._path_for(item.path.stem)
+        if _file_identity(target) in self._written:
+            target = self._numbered(item.path.stem)
+            say(f"an earlier input has the same name, so this one goes to {target}", item.path)
+        if _file_identity(target) in self._inputs:
+            raise PanoramaError(f"not rendered: {target} is an input, and is never overwritten")
+        return target
+
+    def mark_written(self, target: Path) -> None:
+        self._written.add(_file_identity(target))
+
+    def _numbered(self, name: str) -> Path:
+        """Return the first free one of NAME-2, NAME-3 and so on."""
+        taken = self._written | self._inputs
+        # The search is bounded, because with ".." after {name} in the pattern, every name leads to the same file.
+        for number in itertools.islice(itertools.count(2), len(taken) + 1):
+            target = self._path_for(f"{name}-{number}")
+            if _file_identity(target) not in taken:
+                return target
+        raise PanoramaError("not rendered: an earlier input went to the same file")
+
+    def _path_for(self, name: str) -> Path:
+        return real_path(Path(self._pattern.replace("{name}", name)))
+
+
+class _RightSideFailed(PanoramaError):
+    """The right one of two compared inputs failed, so the error's line must name that one."""
+
     def __init__(self, item: Item, error: PanoramaError) -> None:
         super().__init__(*error.args)
         self.item = item
 
 
-def _suffix(pattern: str, options: Options, sphere: bool) -> str:
-    suffix, longest = Path(pattern).suffix.lower(), {name: writer[2] for name, writer in WRITERS.items()}
+def _checked_suffix(pattern: str, options: Options, sphere: bool) -> str:
+    """Return the output's suffix. Raises WrongCall if that format can't be written, or can't hold the size."""
+    suffix = Path(pattern).suffix.lower()
     if sphere:
         from viewer.export.sphere_files import FORMATS
 
-        longest = {name: form.longest for name, form in FORMATS.items()}
-    if suffix not in longest:
-        raise WrongCall(
-            f"--output must end in one of {' '.join(longest)}" + ", or with --sphere .exr .hdr" * (not sphere)
-        )
-    if max(options.size or OUTPUT_SIZE) > longest[suffix]:
-        raise WrongCall(f"a {suffix} file holds at most {longest[suffix]:,} pixels a side; use .png or .tif")
+        longest_sides = {name: file_format.longest for name, file_format in FORMATS.items()}
+    else:
+        longest_sides = {name: writer.longest_side for name, writer in WRITERS.items()}
+    if suffix not in longest_sides:
+        hint = "" if sphere else ", or with --sphere .exr .hdr"
+        raise WrongCall(f"--output must end in one of {' '.join(longest_sides)}{hint}")
+    if max(options.size or OUTPUT_SIZE) > longest_sides[suffix]:
+        raise WrongCall(f"a {suffix} file holds at most {longest_sides[suffix]:,} pixels a side; use .png or .tif")
     return suffix
 
 
 def _write_view(exporter: "Exporter", item: Item, options: Options, target: Path, suffix: str) -> None:
     size = options.size or OUTPUT_SIZE
 
-    def spec(panorama: Panorama) -> DrawSpec:
+    def spec_for(panorama: Panorama) -> DrawSpec:
         return draw_spec(panorama, opening_view(panorama, size, options.view), size, options.exposure, options.tonemap)
 
-    panorama = _load(item, options, exporter, target, None if options.straighten else lambda found: [spec(found)])
-    replace_file(encoder(_render(exporter, panorama, spec(panorama)), suffix), target)
+    # Straightening looks at the whole picture, and changes which part the view shows.
+    specs = None if options.straighten else lambda panorama: [spec_for(panorama)]
+    panorama = _load(item, options, exporter, target, specs)
+    image = _render(exporter, panorama, spec_for(panorama))
+    replace_file(encoder(image, suffix), target)
 
 
 def _write_comparison(
-    other: Item, exporter: "Exporter", item: Item, options: Options, target: Path, suffix: str
+    right_item: Item, exporter: "Exporter", left_item: Item, options: Options, target: Path, suffix: str
 ) -> None:
-    from viewer.export.comparison import halves
-
-    size, left = options.size or OUTPUT_SIZE, _load(item, options, exporter, target)
+    size = options.size or OUTPUT_SIZE
+    left = _load(left_item, options, exporter, target)
     try:
-        right = _load(other, options, exporter, target)
+        right = _load(right_item, options, exporter, target)
     except PanoramaError as error:
-        raise _OtherFailed(other, error) from None
-    image, (left_spec, right_spec) = Image.new("RGB", size), halves(left, right, size, options)
-    image.paste(_render(exporter, right, right_spec), (left_spec.size[0], 0))
+        raise _RightSideFailed(right_item, error) from None
+    left_spec, right_spec = halves(left, right, size, options)
+    image = Image.new("RGB", size)
+    image.paste(_render(exporter, right, right_spec), (left_spec.size[0], 0))  # first, while it is still on the GPU
     image.paste(_render(exporter, left, left_spec))
     replace_file(encoder(image, suffix), target)
 
@@ -138,14 +187,6 @@ def _new_exporter() -> "Exporter":
     return Exporter()
 
 
-def _unused(targets: Iterator[Path], taken: set[object]) -> Path:
-    # With ".." after {name}, every name leads to the same file.
-    for target in itertools.islice(targets, len(taken) + 1):
-        if _identity(target) not in taken:
-            return target
-    raise PanoramaError("not rendered: an earlier input went to the same file")
-
-
 def _items(paths: Sequence[Path], options: Options) -> list[Item]:
     return at_scene(items_for(paths or [sample()]), options.scene)
 
@@ -157,7 +198,11 @@ def _load(
     target: Path | None = None,
     specs: Callable[[Panorama], list[DrawSpec]] | None = None,
 ) -> Panorama:
-    """Without an exporter, only its facts. With `specs`, perhaps only the pixels that they show."""
+    """Load an item, straighten it if that is asked for, and print its notes.
+
+    Without an exporter, only its facts are loaded. `specs` is as for `Exporter.read`. `target` is the file that will be
+    written, which is refused if it turns out to be one of the item's own tiles.
+    """
     with ProgressLine(f"reading {item.path.name}") as progress:
         if exporter:
             job = Job(lambda: exporter.texture_limit, listener=progress, early=True)
@@ -175,8 +220,8 @@ def _load(
     return panorama
 
 
-def _identity(path: Path) -> object:
-    """The same for every name of one file: through links, and in any case."""
+def _file_identity(path: Path) -> object:
+    """Return a value that is equal for every name of one file: through links, and in upper or lower case."""
     try:
         status = os.stat(path)
     except (OSError, ValueError):

@@ -1,4 +1,4 @@
-"""The `equiview` command: it reads the arguments, does the one job that they ask for, and gives the exit code."""
+"""The `equiview` command: it reads the arguments, does the one thing that they ask for, and gives the exit code."""
 
 import gc
 import os
@@ -17,7 +17,10 @@ from viewer.desktop.logs import ErrorLog, log_uncaught_errors, logging_decisions
 from viewer.desktop.terminal import answer, say
 from viewer.version import VERSION
 
-_FAILURE, _WRONG_CALL, _INTERRUPTED = 1, 2, 130
+# Exit codes.
+_FAILURE = 1
+_WRONG_CALL = 2
+_INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -28,7 +31,7 @@ def main(arguments: Sequence[str]) -> int:
             call, options = parse(arguments)
             windowed = _opens_window(call)
             with logging_decisions() if call.verbose else nullcontext():
-                code = _do_job(call, options)
+                code = _run_command(call, options)
         except BrokenPipeError:
             return _FAILURE
         except KeyboardInterrupt:
@@ -60,12 +63,12 @@ def run() -> NoReturn:
 
 
 def _opens_window(call: Namespace) -> bool:
-    other_jobs = call.version, call.diagnose, call.install, call.uninstall, call.info, call.output is not None
-    return not any(other_jobs)
+    other_commands = call.version, call.diagnose, call.install, call.uninstall, call.info, call.output is not None
+    return not any(other_commands)
 
 
-def _do_job(call: Namespace, options: Options) -> int:
-    """Do what the arguments ask for. Each job imports its own part, since glfw, moderngl and Pillow are heavy."""
+def _run_command(call: Namespace, options: Options) -> int:
+    """Do what the arguments ask for. Each command imports its own part, since glfw, moderngl and Pillow are heavy."""
     if call.version:
         answer(f"equiview {VERSION}")
         return 0

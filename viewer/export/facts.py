@@ -7,7 +7,10 @@ from viewer.core.text import printable
 
 
 def facts(panorama: Panorama) -> dict[str, Any]:
-    layout, path, clip = panorama.layout, panorama.item.path, panorama.clip
+    """Return a panorama's facts, ready for JSON. The keys are public, and docs/command-line.md lists them."""
+    layout = panorama.layout
+    path = panorama.item.path
+    clip = panorama.clip
     return {
         "file": str(path),
         "width": panorama.file_size[0],
@@ -18,11 +21,11 @@ def facts(panorama: Panorama) -> dict[str, Any]:
         "voffset": _rounded(layout.voffset),
         "heading": None if panorama.heading is None else _rounded(panorama.heading),
         "pose": [_rounded(panorama.pose.pitch), _rounded(panorama.pose.roll)],
-        "duration": clip and _rounded(clip.duration),
-        "fps": clip and _rounded(clip.fps),
+        "duration": _rounded(clip.duration) if clip else None,
+        "fps": _rounded(clip.fps) if clip else None,
         "notes": [f"{printable(path.name)}: {note.text}" for note in panorama.notes],
     }
 
 
 def _rounded(value: float) -> float:
-    return round(value, 4) + 0.0
+    return round(value, 4) + 0.0  # the addition turns -0.0 into 0.0

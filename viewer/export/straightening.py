@@ -16,27 +16,34 @@ from viewer.gpu.sources import Source
 if TYPE_CHECKING:
     from viewer.export.exporter import Exporter
 
-_FAINT = 8  # an emptiness that is only rounding
+_FAINT_EMPTINESS = 8  # out of 255; less than this is only rounding
 
 
 class Verdict(NamedTuple):
+    """The outcome of straightening."""
+
     pose: Pose | None  # None to leave the picture alone
-    words: str
+    words: str  # what the user is told
 
 
 def evidence(renderer: Renderer, source: Source, panorama: Panorama) -> Generator[float, None, survey.Bytes | None]:
-    """The sphere as it is posed now, so that a camera's own tags are a start. Only what it doesn't cover is black."""
+    """Draw the picture that `judge` looks at, in short steps. Returns None for an ordinary photo.
+
+    It is the sphere as it is posed now, so that a camera's own tags are a start. Pure black marks the directions that
+    the panorama doesn't cover.
+    """
     if panorama.layout.flat:
         return None
     picture = yield from survey.colours(renderer, source, panorama, SIZE)
-    np.maximum(picture, 1, out=picture)
+    np.maximum(picture, 1, out=picture)  # so that nothing in the scene is pure black
     if not panorama.layout.whole:
-        picture *= ((yield from survey.emptiness(renderer, source, panorama, SIZE)) < _FAINT)[..., None]
+        emptiness = yield from survey.emptiness(renderer, source, panorama, SIZE)
+        picture[emptiness >= _FAINT_EMPTINESS] = 0
     return picture
 
 
 def judge(picture: survey.Bytes | None, pose: Pose) -> Verdict:
-    """It needs no GL, so any thread may do it."""
+    """Find the pose that levels a picture which `evidence` drew at `pose`. It needs no GL, so any thread may."""
     if picture is None:
         return Verdict(None, "not straightened: it is an ordinary photo")
     up = find_up(picture)
@@ -48,9 +55,9 @@ def judge(picture: survey.Bytes | None, pose: Pose) -> Verdict:
 
 
 def straightened(exporter: "Exporter", panorama: Panorama) -> Panorama:
-    """With the pose that was found, or else with the one it had; and a note of which."""
+    """Return a panorama with the pose that levels it, if one is found, and with a note of the outcome."""
     with exporter.graphics.context:
-        picture = survey.finished(evidence(exporter.renderer, exporter.upload(panorama), panorama))
+        picture = survey.run_to_end(evidence(exporter.renderer, exporter.upload(panorama), panorama))
     pose, words = judge(picture, panorama.pose)
     if pose:
         panorama = panorama.corrected(pose)

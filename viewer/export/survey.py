@@ -1,4 +1,7 @@
-"""A quick, small drawing of a whole panorama, for the CPU to look at. It is the same for every layout."""
+"""Surveys: quick, small drawings of a whole panorama, for the CPU to look at. They are alike for every layout.
+
+Each is a generator that draws in short steps, yields its progress, and returns the drawing.
+"""
 
 from collections.abc import Generator
 from typing import TypeVar
@@ -16,21 +19,23 @@ from viewer.gpu.capture import capture_array
 from viewer.gpu.renderer import Renderer
 from viewer.gpu.sources import Source
 
-WHOLE = View(hfov=360, projection="equirectangular")
+WHOLE_SPHERE = View(hfov=360, projection="equirectangular")
+_GAIN_FOR_BLACK = 2.0**-40  # dims even a sun to black
 
 Bytes = NDArray[np.uint8]
 _T = TypeVar("_T")
 
 
 def colours(renderer: Renderer, source: Source, panorama: Panorama, size: Size) -> Generator[float, None, Bytes]:
-    """Equirectangular and levelled, in short steps."""
-    return _drawn(renderer, source, draw_spec(panorama, WHOLE, size))
+    """Draw a panorama as a level equirectangular picture."""
+    return _drawn(renderer, source, draw_spec(panorama, WHOLE_SPHERE, size))
 
 
 def emptiness(renderer: Renderer, source: Source, panorama: Panorama, size: Size) -> Generator[float, None, Bytes]:
-    """From 0 where the picture covers a pixel to 255 where it misses it: it is drawn black, on white."""
-    spec = draw_spec(panorama, WHOLE, size)._replace(gain=2.0**-40, background=(1.0, 1.0, 1.0))
-    return (yield from _drawn(renderer, source, spec))[..., 0]
+    """Draw a panorama black on white, so that a pixel is 0 where the picture covers it and 255 where it doesn't."""
+    spec = draw_spec(panorama, WHOLE_SPHERE, size)._replace(gain=_GAIN_FOR_BLACK, background=(1.0, 1.0, 1.0))
+    drawing = yield from _drawn(renderer, source, spec)
+    return drawing[..., 0]
 
 
 def _drawn(renderer: Renderer, source: Source, spec: DrawSpec) -> Generator[float, None, Bytes]:
@@ -39,8 +44,8 @@ def _drawn(renderer: Renderer, source: Source, spec: DrawSpec) -> Generator[floa
     return array
 
 
-def finished(steps: Generator[float, None, _T]) -> _T:
-    """Take all the steps at once."""
+def run_to_end(steps: Generator[float, None, _T]) -> _T:
+    """Take all of a generator's steps without pausing, and return its result."""
     while True:
         try:
             next(steps)
