@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from tests.support import truth
 from tests.support.looking import load, look
+from tests.support.sites import no_bug_reported
 from viewer.core.errors import PanoramaError
 from viewer.core.motion.opening import opening_view
 from viewer.core.panorama import Item, Overrides
@@ -157,7 +158,8 @@ anything = st.recursive(
 @given(st.dictionaries(st.sampled_from(KEYS.split()), anything, max_size=8))
 def test_any_values_give_a_view_or_a_clear_error(config, keys):
     try:
-        view = opening_view(load(config(panorama="photo.png", **keys)), (160, 90))
+        with no_bug_reported():
+            view = opening_view(load(config(panorama="photo.png", **keys)), (160, 90))
     except PanoramaError as error:
         assert "Error" not in str(error)
     else:

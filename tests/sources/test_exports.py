@@ -275,7 +275,8 @@ def test_damaged_exports_open_or_give_a_clear_error(tmp_path):
                 text[chance.randrange(len(text))] = chance.choice(b'0-9 "<>/{}[],%x\0\xe9')
             path.write_bytes(text)
             try:
-                load(path).picture.read(Tile(0, 0, 0, 0))
+                with sites.no_bug_reported():
+                    load(path).picture.read(Tile(0, 0, 0, 0))
                 opened += 1
             except PanoramaError as error:
                 assert "Error" not in str(error), text

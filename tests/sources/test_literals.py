@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.tours import literals
-from viewer.sources.tours.literals import COMPUTED, read_json
+from viewer.sources.tours.budget import Budget
+from viewer.sources.tours.web import literals
+from viewer.sources.tours.web.literals import COMPUTED
 
 CODE = [
     "function (a, b) { if (a) { return '}', /[/\"]}/.test(b); } // ]\n}",
@@ -31,6 +32,10 @@ values = st.recursive(
     lambda inner: st.lists(inner, max_size=4) | st.dictionaries(words, inner, max_size=4),
     max_leaves=12,
 )
+
+
+def read_json(text):
+    return literals.read_json(text, Budget())
 
 
 def typed(value, chance):
@@ -102,5 +107,5 @@ def test_mistakes_are_placed(text, reason):
 
 
 def test_plain_json_never_meets_the_slower_reader(monkeypatch):
-    monkeypatch.delattr(literals, "Reader")
+    monkeypatch.delattr(literals, "LiteralReader")
     assert read_json('{"a": [1, "b\\n"]}') == {"a": [1, "b\n"]}

@@ -14,7 +14,8 @@ from viewer.cli.main import main
 from viewer.core.errors import PanoramaError
 from viewer.core.panorama import Item
 from viewer.sources.files.listing import files_of, items_for
-from viewer.sources.tours import reading, variables
+from viewer.sources.tours import reading
+from viewer.sources.tours.web import variables
 
 CONFIG = "{panorama: 'images/room.png', yaw: 90}"
 CALL = f"pannellum.viewer('v', {CONFIG});"
@@ -227,8 +228,10 @@ def test_libraries_are_not_read_as_code(site, monkeypatch):
         f'<script src="lib.js"></script><script>{CALL.replace("yaw: 90", "yaw: 90, a: unknown")}</script>',
         {"lib.js": library},
     )
-    lengths, bare = [], variables.Script.bare.func
-    monkeypatch.setattr(variables.Script, "bare", property(lambda self: lengths.append(len(self.text)) or bare(self)))
+    lengths, masked = [], variables.Script.masked.func
+    monkeypatch.setattr(
+        variables.Script, "masked", property(lambda self: lengths.append(len(self.text)) or masked(self))
+    )
     assert faces_east(opened(folder)) and max(lengths) < 200
 
 

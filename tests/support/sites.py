@@ -1,17 +1,37 @@
 """Exports laid out as the tools lay theirs out, of a sphere whose colours tell the direction."""
 
 import json
+import logging
 import math
+from contextlib import contextmanager
 
 import numpy as np
 
 from tests.support import truth
+from viewer.core.errors import PanoramaError
 
 
 def write(path, text, encoding="utf-8"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(text.encode(encoding))
     return path
+
+
+@contextmanager
+def no_bug_reported():
+    """Fails if an error is logged, or if a PanoramaError only stands for an unexpected exception."""
+    records = []
+    handler = logging.Handler(logging.ERROR)
+    handler.emit = records.append
+    logging.getLogger("viewer").addHandler(handler)
+    try:
+        yield
+    except PanoramaError as error:
+        assert "Error" not in str(error)
+        raise
+    finally:
+        logging.getLogger("viewer").removeHandler(handler)
+        assert not records
 
 
 def cut(pixels, tile, path):

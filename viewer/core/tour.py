@@ -1,4 +1,4 @@
-"""Scenes and hot spots."""
+"""The scenes and hot spots of a tour, and the view that following a hot spot leads to. Angles are in degrees."""
 
 import math
 from enum import Enum, auto
@@ -7,8 +7,12 @@ from typing import NamedTuple
 from viewer.core.projections import Size
 from viewer.core.view import View, ViewHint
 
+_WIDEST_FIELD = 179  # degrees; at 180 a flat screen would be infinitely wide
+
 
 class Across(Enum):
+    """The span of the window that a field of view is measured across."""
+
     WIDTH = auto()
     HEIGHT = auto()
     DIAGONAL = auto()
@@ -20,9 +24,10 @@ class Field(NamedTuple):
 
     degrees: float
     across: Across
-    ratio: float = 4 / 3
+    ratio: float = 4 / 3  # for Across.LONGER
 
     def hfov(self, size: Size) -> float:
+        """Return the horizontal field of view that gives this one in a window of `size`."""
         width, height = size
         span = {
             Across.WIDTH: width,
@@ -30,11 +35,12 @@ class Field(NamedTuple):
             Across.DIAGONAL: math.hypot(width, height),
             Across.LONGER: max(width, height * self.ratio),
         }[self.across]
-        return math.degrees(2 * math.atan(math.tan(math.radians(min(self.degrees, 179) / 2)) * width / span))
+        half_angle = math.radians(min(self.degrees, _WIDEST_FIELD) / 2)
+        return math.degrees(2 * math.atan(math.tan(half_angle) * width / span))
 
 
 class Bounds(NamedTuple):
-    """The limits a config writes. Yaw and pitch bound the view's edges, not its centre."""
+    """The limits that a tour sets on the view. Yaw and pitch bound the view's edges, not its centre."""
 
     min_yaw: float | None = None
     max_yaw: float | None = None
@@ -45,17 +51,22 @@ class Bounds(NamedTuple):
 
 
 class HotSpot(NamedTuple):
+    """A marked direction in a scene. It shows a label, and may open a link or lead to another scene."""
+
     yaw: float
     pitch: float
     text: str = ""
     url: str = ""
     scene: str | None = None
+    # The view on arriving in that scene. What is None is left to the scene's own opening view.
     target_yaw: float | str | None = None  # a number, "same" or "sameAzimuth"
-    target_pitch: float | str | None = None
-    target_hfov: float | str | Field | None = None
+    target_pitch: float | str | None = None  # a number or "same"
+    target_hfov: float | str | Field | None = None  # a number, "same" or a field
 
 
 class Scene(NamedTuple):
+    """What a tour adds to one of its panoramas."""
+
     id: str | None = None
     title: str = ""
     author: str = ""
@@ -69,13 +80,20 @@ class Scene(NamedTuple):
 
 
 def opening_hint(hint: ViewHint, scene: Scene | None, size: Size) -> ViewHint:
-    return hint._replace(hfov=scene.field.hfov(size)) if scene and scene.field else hint
+    """Return an opening view with the hfov that its scene's field gives in a window of `size`, if it has a field."""
+    if scene and scene.field:
+        return hint._replace(hfov=scene.field.hfov(size))
+    return hint
 
 
 def arrival(
     spot: HotSpot, leaving: View, old_heading: float | None, new_heading: float | None, size: Size = (16, 9)
 ) -> ViewHint:
-    """What a hot spot says about the view in the scene it leads to."""
+    """Return the view that a hot spot asks for in the scene that it leads to.
+
+    `leaving` is the view in the old scene. The headings are the two scenes' compass bearings of yaw 0, which
+    "sameAzimuth" needs to keep facing the same way.
+    """
 
     def chosen(target: float | str | None, same: float) -> float | None:
         return same if isinstance(target, str) else target

@@ -1,21 +1,30 @@
-"""Numbers as people's programs write them."""
+"""Reads numbers in the many ways that people and their programs write them."""
 
-import math
 import re
 
 _DECIMAL = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?\s*(?:°|deg|px)?", re.ASCII)
-_LARGEST = 1e9
+_LARGEST = 1e9  # no angle, size or count is larger, and arithmetic on this much stays finite
+_LONGEST = 999  # characters
 
 
 def number(value: object) -> float | None:
-    """12, "12.5", "+12,5", "1.25e1" and "25/2" all count. What can't be used is None."""
+    """Return a value as a finite number, or None if it can't be used as one.
+
+    12, "12.5", "+12,5", "1.25e1", "25/2" and "12°" all count.
+    """
     if isinstance(value, str):
-        match = _NUMBER.fullmatch(value.strip().replace("\u2212", "-")) if len(value) < 1000 else None
-        if not match:
-            return None
-        above, below = (float(part.replace(",", ".")) for part in match.groups("1"))
-        value = above / below if below else math.nan
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= _LARGEST:
+        value = _parsed(value)
+    if isinstance(value, bool) or not isinstance(value, int | float):
         return None
-    return float(value)
+    return float(value) if abs(value) <= _LARGEST else None  # NaN fails the comparison too
+
+
+def _parsed(text: str) -> float | None:
+    if len(text) > _LONGEST:
+        return None
+    match = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
+    if not match:
+        return None
+    numerator, denominator = (float(part.replace(",", ".")) for part in match.groups(default="1"))
+    return numerator / denominator if denominator else None

@@ -1,78 +1,125 @@
-"""Which files are tours, and the items they stand for. Photos, and folders of them, get no further than this module."""
+"""Tells which files are tours, and which items they stand for.
 
+Photos, and folders of them, get no further than this module. The tour readers import an HTML parser and the decoders,
+so they are imported only once a file may be a tour.
+"""
+
+import logging
 import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from enum import Enum, auto
 from pathlib import Path
 
-from viewer.core.errors import PanoramaError
+from viewer.core.errors import PanoramaError, explain
 from viewer.core.formats import EXTENSIONS
 from viewer.core.panorama import Item
 from viewer.sources.files.identify import PAGES, SCRIPTS
 from viewer.sources.files.input_file import InputFile
 from viewer.sources.limits import MAX_CONFIG_BYTES
 
-_MOST = 30  # more files of a kind than this are sidecars, not tours
-_INDEX = ("index.html", "index.htm")
-_INNER = ("app-files", "vtour")  # where Marzipano's and krpano's tools put the site
+log = logging.getLogger(__name__)
+
+_MOST_OF_A_KIND = 30  # more files of a kind than this are sidecars, not tours
+_INDEX_PAGES = ("index.html", "index.htm")
+_EXPORT_FOLDERS = ("app-files", "vtour")  # where Marzipano's and krpano's tools put the site
+_SEARCHED_BYTES = 1 << 16  # of a file's start, for the signs below
 _CONFIG_KEY = re.compile(rb"\b(panorama|cubeMap|multiRes|firstScene|hotSpots)\W{0,4}:")
-_SIGNS = {".xml": re.compile(rb"(?i)<(krpano|encrypted|panorama|tour)\b|^KENC"), ".js": re.compile(rb"tileSize")}
+_SIGN_BY_SUFFIX = {
+    ".xml": re.compile(rb"(?i)<(krpano|encrypted|panorama|tour)\b|^KENC"),
+    ".js": re.compile(rb"tileSize"),
+}
+
+
+class _Verdict(Enum):
+    """What a file in a folder turned out to be."""
+
+    TOUR = auto()  # which may be a broken one
+    NO_TOUR = auto()
+    OVER_BUDGET = auto()
 
 
 def file_items(path: Path) -> list[Item]:
-    """A page with several viewers is an item for each; any other file is one."""
+    """Return an item for each viewer on a page. Any other file is one item."""
     if path.suffix.lower() in PAGES + SCRIPTS:
         from viewer.sources.tours.reading import read_site
 
-        with suppress(Exception):  # opening it will say what is wrong
+        try:
             return [Item(path, viewer) for viewer in read_site(path).tours]
+        except Exception as error:  # opening it will tell the user
+            log.info("%s has no viewers to list: %s", path, explain(error))
     return [Item(path)]
 
 
 def folder_tours(folder: Path, names: list[str]) -> list[Item]:
-    """A broken one counts, so that its error is seen. `names` are those of the folder's files."""
-    photos = any(os.path.splitext(name)[1].lower() in EXTENSIONS for name in names)
-    for group in _candidates(names):
-        if tours := [folder / name for name in group if _is_tour(folder / name, photos)]:
-            return [item for path in tours for item in file_items(path)]
-    if photos:
+    """Return the tours in a folder, given the names of its files. A broken one counts, so that its error is seen."""
+    has_photos = any(os.path.splitext(name)[1].lower() in EXTENSIONS for name in names)
+    for group in _candidate_groups(names):
+        if items := _tours_among([folder / name for name in group], has_photos):
+            return items
+    if has_photos:
         return []
-    for inner in (folder / name for name in _INNER):
+    for inner in (folder / name for name in _EXPORT_FOLDERS):
         with suppress(OSError):
             if not inner.is_symlink() and (items := folder_tours(inner, sorted(os.listdir(inner)))):
                 return items
     # With nothing else to show, a page's error tells what was looked for.
-    pages = sorted(
-        (name for name in names if name.lower().endswith(PAGES)), key=lambda name: name.lower() not in _INDEX
-    )
+    pages = _named(names, _INDEX_PAGES) or [name for name in names if name.lower().endswith(PAGES)]
     return [Item(folder / name) for name in pages[:1]]
 
 
 def at_scene(items: Sequence[Item], scene: str | None) -> list[Item]:
-    """Where --scene is given, it chooses among a page's viewers too."""
+    """Return the items, each opening at a scene. A page's viewers become one item, as the name picks one."""
     if scene is None:
         return list(items)
-    pairs = zip([None, *items], items, strict=False)
-    return [
-        item._replace(scene=scene) for before, item in pairs if not (before and item.scene and before.path == item.path)
-    ]
+    chosen: list[Item] = []
+    for item in items:
+        is_another_viewer = item.scene and chosen and chosen[-1].path == item.path
+        if not is_another_viewer:
+            chosen.append(item._replace(scene=scene))
+    return chosen
 
 
-def _candidates(names: list[str]) -> Iterator[list[str]]:
-    """In the order in which they are tried."""
-    for kind in ("config.json",), (".json",), _INDEX, ("tour.xml",), ("data.js",), PAGES, (".xml",):
-        if kind[0].startswith("."):
-            found = [name for name in names if name.lower().endswith(kind) and name.lower() not in _INDEX]
-            yield found if len(found) <= _MOST else []
-        else:
-            yield [name for name in names if name.lower() in kind][:1]
+def _candidate_groups(names: list[str]) -> Iterator[list[str]]:
+    """Yield the groups of a folder's files that may hold tours, in the order in which they are tried."""
+    yield _named(names, ("config.json",))
+    yield _of_kind(names, (".json",))
+    yield _named(names, _INDEX_PAGES)
+    yield _named(names, ("tour.xml",))
+    yield _named(names, ("data.js",))
+    yield _of_kind(names, PAGES)
+    yield _of_kind(names, (".xml",))
 
 
-def _is_tour(path: Path, photos: bool) -> bool:
+def _named(names: list[str], wanted: tuple[str, ...]) -> list[str]:
+    """Return the first of the names that is wanted, whatever its case, as a group of one or none."""
+    return [name for name in names if name.lower() in wanted][:1]
+
+
+def _of_kind(names: list[str], suffixes: tuple[str, ...]) -> list[str]:
+    found = [name for name in names if name.lower().endswith(suffixes) and name.lower() not in _INDEX_PAGES]
+    return found if len(found) <= _MOST_OF_A_KIND else []
+
+
+def _tours_among(paths: list[Path], has_photos: bool) -> list[Item]:
+    items = []
+    for index, path in enumerate(paths):
+        verdict = _judge(path, has_photos)
+        if verdict is _Verdict.TOUR:
+            items += file_items(path)
+        elif verdict is _Verdict.OVER_BUDGET:
+            # Each of the others could take as long to refuse, so they are listed unread.
+            return items + [Item(unread) for unread in paths[index:]]
+    return items
+
+
+def _judge(path: Path, has_photos: bool) -> _Verdict:
+    """Decide whether a file makes a tour of its folder, which may also have photos in it."""
     suffix = path.suffix.lower()
-    if suffix in _SIGNS and not _holds(path, _SIGNS[suffix]):
-        return False
+    if suffix in _SIGN_BY_SUFFIX and not _starts_with_sign(path, _SIGN_BY_SUFFIX[suffix]):
+        return _Verdict.NO_TOUR
+    from viewer.sources.tours.budget import OverBudget
     from viewer.sources.tours.reading import read_site
     from viewer.sources.tours.scenes import has_pictures
     from viewer.sources.tours.tour import NoTour
@@ -80,16 +127,28 @@ def _is_tour(path: Path, photos: bool) -> bool:
     try:
         read_site(path)
         # A page that shows someone else's panorama doesn't make a tour of the photos beside it.
-        return suffix not in PAGES or not photos or has_pictures(path)
+        if suffix in PAGES and has_photos and not has_pictures(path):
+            return _Verdict.NO_TOUR
     except NoTour:
-        return False
-    except Exception:  # opening it will say what is wrong
-        if suffix == ".json":
-            return path.name.lower() == "config.json" or _holds(path, _CONFIG_KEY)
-        return not photos or (os.path.isfile(path) and os.path.getsize(path) <= MAX_CONFIG_BYTES)
+        return _Verdict.NO_TOUR
+    except Exception as error:  # if it was meant as a tour, opening it will tell the user
+        log.info("%s can't be read as a tour: %s", path, explain(error))
+        if not _was_meant_as_tour(path, has_photos):
+            return _Verdict.NO_TOUR
+        if isinstance(error, OverBudget):
+            return _Verdict.OVER_BUDGET
+    return _Verdict.TOUR
 
 
-def _holds(path: Path, pattern: re.Pattern[bytes]) -> bool:
+def _was_meant_as_tour(path: Path, has_photos: bool) -> bool:
+    """Whether a file that can't be read should be reported, rather than passed over as a sidecar."""
+    if path.suffix.lower() == ".json":
+        return path.name.lower() == "config.json" or _starts_with_sign(path, _CONFIG_KEY)
+    return not has_photos or (os.path.isfile(path) and os.path.getsize(path) <= MAX_CONFIG_BYTES)
+
+
+def _starts_with_sign(path: Path, sign: re.Pattern[bytes]) -> bool:
+    """Whether a pattern is found near the start of a file, in UTF-8 or UTF-16."""
     with suppress(PanoramaError, OSError), InputFile(path) as file:
-        return bool(pattern.search(file.read(0, 1 << 16).replace(b"\0", b"")))  # whether UTF-8 or UTF-16
+        return bool(sign.search(file.read(0, _SEARCHED_BYTES).replace(b"\0", b"")))
     return False

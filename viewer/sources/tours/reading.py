@@ -1,38 +1,48 @@
-"""From a config, a page, a script or XML to its tours. The latest are kept, as every step in a tour asks again."""
+"""Reads the tours in a config, a page, a script or XML. The latest are cached, as every step in a tour asks again."""
 
+import logging
 import os
 import re
 import threading
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from viewer.core.errors import PanoramaError
 from viewer.sources.files.identify import PAGES, SCRIPTS
-from viewer.sources.files.input_file import InputFile
-from viewer.sources.tours.embeds import OTHER_TOOL, Embeds, Found
-from viewer.sources.tours.krpano import Krpano
-from viewer.sources.tours.krpano_xml import read_document
-from viewer.sources.tours.literals import read_json
-from viewer.sources.tours.marzipano import Marzipano, is_export
-from viewer.sources.tours.pannellum import Pannellum, is_config
-from viewer.sources.tours.references import ABOVE
-from viewer.sources.tours.site_files import SiteFiles
-from viewer.sources.tours.tour import NoTour, Prefixed, Tour, no_such_scene
+from viewer.sources.tours.budget import Budget, OverBudget
+from viewer.sources.tours.embeds import OTHER_TOOL, FoundTour, TourSearch
+from viewer.sources.tours.links import TourWithCheckedLinks
+from viewer.sources.tours.readers.krpano import KrpanoTour
+from viewer.sources.tours.readers.krpano_xml import read_document
+from viewer.sources.tours.readers.marzipano import MarzipanoTour, is_export
+from viewer.sources.tours.readers.pannellum import PannellumTour, is_config
+from viewer.sources.tours.site.folder import FOLDERS_UP, SiteFolder
+from viewer.sources.tours.site.texts import SiteTexts
+from viewer.sources.tours.tour import NoTour, PrefixedTour, Tour, no_such_scene
+from viewer.sources.tours.web.literals import read_json
 
-_KEPT = 4
-_MOST_PAGES = 30
+log = logging.getLogger(__name__)
+
+_CACHED_SITES = 4
+_MOST_PAGES = 30  # in each folder that is searched for the page of a script
+_SEARCHED_BYTES = 1 << 20  # of a page, for the name of a script or a config
+_STARTS_AS_SCRIPT = re.compile(r"\s*(var|let|const)\s")
+_KRPANO_SIGN = re.compile(r"<(?:krpano|encrypted)\b|^KENC", re.IGNORECASE)
 
 
 class Site(NamedTuple):
+    """Everything that was read from one file and the files that it names."""
+
     tours: dict[str | None, Tour]  # by the name of their viewers; None for the only one
     notes: tuple[str, ...]
-    files: list[Path]
+    files: list[Path]  # the pages, scripts, configs and includes
+    folder: SiteFolder
+    budget: Budget  # as the reading left it; each use of the tours takes its `remainder`
 
     def find(self, scene: str | None) -> tuple[Tour, str | None, bool]:
-        """The tour, the scene's id, and whether the tour was left to choose it."""
+        """Return the tour and scene id for a scene's or a viewer's name, and whether the tour chose that id."""
         if scene is None or scene in self.tours:
             tour = self.tours.get(scene) or next(iter(self.tours.values()))
             return tour, tour.first, True
@@ -44,81 +54,143 @@ class Site(NamedTuple):
         raise no_such_scene(scene, known)
 
 
-_kept: dict[Path, tuple[SiteFiles, Site]] = {}
-_lock = threading.Lock()
+class _Cached(NamedTuple):
+    texts: SiteTexts  # knows whether the files have changed since
+    result: Site | str  # or the message that refused it, since finding that out again would take as long
+
+
+_cache: dict[Path, _Cached] = {}  # the most recently used last
+_cache_lock = threading.Lock()
 
 
 def read_site(path: Path) -> Site:
+    """Return the tours in a file, or raise the reason why there are none. Any thread may call it."""
     path = path.absolute()
-    with _lock:
-        files, site = _kept.get(path, (None, None))
-    if not (files and site and files.unchanged()):
-        files, found = _read(path)
-        site = Site(_named(found), tuple(dict.fromkeys(files.notes)), files.paths)
-    with _lock:
-        _kept.pop(path, None)
-        _kept[path] = files, site
-        if len(_kept) > _KEPT:
-            del _kept[next(iter(_kept))]
-    return site
+    with _cache_lock:
+        cached = _cache.get(path)
+    if cached is None or not cached.texts.unchanged():
+        cached = _read(path)
+    with _cache_lock:
+        _cache.pop(path, None)
+        _cache[path] = cached
+        if len(_cache) > _CACHED_SITES:
+            del _cache[next(iter(_cache))]
+    if isinstance(cached.result, str):
+        raise OverBudget(cached.result)
+    return cached.result
 
 
-def _read(path: Path) -> tuple[SiteFiles, Found]:
-    files, suffix = SiteFiles(), path.suffix.lower()
-    text = files.text(path)
+def _read(path: Path) -> _Cached:
+    folder = SiteFolder(path.parent)
+    budget = Budget()
+    texts = SiteTexts(folder, budget)
+    try:
+        found = _find_tours(path, texts)
+        if texts.has_read_outside:
+            log.info("%s reads text from outside its folder, so it is read again without that for its links", path)
+            inside_tours = _inside_tours(path, folder, budget)
+            found = [FoundTour(name, TourWithCheckedLinks(tour, inside_tours)) for name, tour in found]
+        tours = _by_viewer(found, budget)
+    except PanoramaError:
+        if not budget.exhausted:  # otherwise that is the true cause, whatever a reader made of it
+            raise
+    log.info("reading %s took %d steps", path, budget.spent)
+    if budget.exhausted:
+        return _Cached(texts, budget.refusal)
+    return _Cached(texts, Site(tours, texts.all_notes(), texts.paths, folder, budget))
+
+
+def _inside_tours(path: Path, folder: SiteFolder, budget: Budget) -> list[Tour]:
+    """Return the tours that a file gives when nothing outside the folder that was opened is read."""
+    try:
+        return [found.tour for found in _find_tours(path, SiteTexts(folder, budget, inside_only=True))]
+    except PanoramaError:
+        return []
+
+
+def _find_tours(path: Path, texts: SiteTexts) -> list[FoundTour]:
+    text = texts.read_first(path)
+    suffix = path.suffix.lower()
     if suffix in PAGES:
-        return files, Embeds(files).of_page(path, text)
+        return TourSearch(texts).in_page(path, text)
     if suffix == ".xml":
-        return files, [("", _xml(files, path, text))]
-    if suffix in SCRIPTS or re.match(r"\s*(var|let|const)\s", text):
-        # Its paths count from the page that loads it, and its variables may be in that page's other scripts.
-        for page in _pages_naming(path):
-            with suppress(PanoramaError):
-                more = SiteFiles()
-                found = Embeds(more).of_page(page, more.text(page))
-                if any(os.path.exists(each) and each.samefile(path) for each in more.paths):
-                    return more, found
-        return files, Embeds(files).of_script(path, text)
-    data: Any = read_json(text)
-    if not is_config(data) and not is_export(data):
-        raise NoTour("not a Pannellum config: it names no panorama, cubeMap or multiRes")
-    # Fetched by a page above it, its paths count from there.
-    folders = path.parent, *(folder for folder in path.parents[1 : ABOVE + 1] if _names(folder / "index.html", path))
-    return files, [("", Pannellum(data, folders) if is_config(data) else Marzipano(data, folders))]
+        return [FoundTour("", _xml_tour(path, text, texts))]
+    if suffix in SCRIPTS or _STARTS_AS_SCRIPT.match(text):
+        return _tours_of_page_loading(path, texts) or TourSearch(texts).in_script(path, text)
+    return [FoundTour("", _json_tour(path, text, texts))]
 
 
-def _xml(files: SiteFiles, path: Path, text: str) -> Tour:
-    if re.search(r"<(?:krpano|encrypted)\b|^KENC", text, re.IGNORECASE):
-        return Krpano(read_document(files, path, text, (path.parent, *path.parents[1:ABOVE]), {}))
+def _xml_tour(path: Path, text: str, texts: SiteTexts) -> Tour:
+    if _KRPANO_SIGN.search(text):
+        page_folders = tuple(path.parents[:FOLDERS_UP])
+        return KrpanoTour(read_document(texts, path, text, page_folders, {}), texts.budget)
     if re.search(r"<panorama\b", text) and re.search(r"<input\b", text):
         raise PanoramaError(OTHER_TOOL.format("Pano2VR"))
     raise NoTour("XML with no tour in it; looked for krpano's")
 
 
-def _pages_naming(path: Path) -> Iterator[Path]:
-    """Those in its folder and a few above."""
-    for folder in path.parents[: ABOVE + 1]:
-        with suppress(OSError):
-            pages = sorted(name for name in os.listdir(folder) if name.lower().endswith(PAGES))
-            pages.sort(key=lambda name: not name.lower().startswith("index."))
-            yield from (folder / name for name in pages[:_MOST_PAGES] if _names(folder / name, path))
+def _json_tour(path: Path, text: str, texts: SiteTexts) -> Tour:
+    data: Any = read_json(text, texts.budget)
+    is_pannellum = is_config(data, texts.budget)
+    if not is_pannellum and not is_export(data, texts.budget):
+        raise NoTour("not a Pannellum config: it names no panorama, cubeMap or multiRes")
+    # If a page above fetches it, its paths may count from that page.
+    above = [each for each in path.parents[1 : FOLDERS_UP + 1] if _mentions(texts.folder, each / "index.html", path)]
+    folders = (path.parent, *above)
+    if is_pannellum:
+        return PannellumTour(data, folders, texts.budget)
+    return MarzipanoTour(data, folders, texts.budget)
 
 
-def _names(page: Path, path: Path) -> bool:
-    with suppress(PanoramaError, OSError), InputFile(page) as file:
-        return os.fsencode(path.relative_to(page.parent).as_posix()).lower() in file.read(0, 1 << 20).lower()
-    return False
+def _tours_of_page_loading(script: Path, texts: SiteTexts) -> list[FoundTour]:
+    """Return the tours of the first page that loads a script, if there is such a page.
+
+    A script's paths count from its page, and its variables may be in that page's other scripts.
+    """
+    folder = texts.folder
+    for page in _pages_mentioning(folder, script):
+        attempt = texts.anew()
+        try:
+            found = TourSearch(attempt).in_page(page, attempt.read_page_found_nearby(page))
+        except PanoramaError:
+            texts.budget.check()
+            continue
+        if folder.real_path(script) in map(folder.real_path, attempt.paths):
+            texts.take_over(attempt)
+            return found
+    return []
 
 
-def _named(found: Found) -> dict[str | None, Tour]:
+def _pages_mentioning(folder: SiteFolder, path: Path) -> Iterator[Path]:
+    """Yield the pages that name a file, from its own folder up to the site's root. In each, the index comes first."""
+    for parent in path.parents[: FOLDERS_UP + 1]:
+        names = [name for name in folder.names_in(parent) if name.lower().endswith(PAGES)]
+        names.sort(key=lambda name: (not name.lower().startswith("index."), name))
+        yield from (parent / name for name in names[:_MOST_PAGES] if _mentions(folder, parent / name, path))
+
+
+def _mentions(folder: SiteFolder, page: Path, path: Path) -> bool:
+    """Whether a page has the relative path of a file anywhere in it."""
+    written = os.fsencode(path.relative_to(page.parent).as_posix())
+    try:
+        with folder.open(page) as file:
+            return written.lower() in file.read(0, _SEARCHED_BYTES).lower()
+    except PanoramaError:
+        return False
+
+
+def _by_viewer(found: list[FoundTour], budget: Budget) -> dict[str | None, Tour]:
+    """Give each of several tours a name of its own, and put that before its scenes' ids."""
     if len(found) == 1:
-        return {None: found[0][1]}
+        return {None: found[0].tour}
     tours: dict[str | None, Tour] = {}
-    counts = Counter[str]()
+    repeats = Counter[str]()
     for written, tour in found:
-        name = stem = written.replace("/", "-") or "viewer"
+        budget.spend_on_text(len(written))
+        stem = written.replace("/", "-") or "viewer"
+        name = stem
         while name in tours:
-            counts[stem] += 1
-            name = f"{stem}-{counts[stem] + 1}"
-        tours[name] = Prefixed(name, tour)
+            repeats[stem] += 1
+            name = f"{stem}-{repeats[stem] + 1}"
+        tours[name] = PrefixedTour(name, tour, budget)
     return tours

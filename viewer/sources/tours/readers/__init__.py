@@ -1,0 +1,1 @@
+"""The formats of Pannellum, Marzipano and krpano, each read into a `Tour`."""
