@@ -123,6 +123,12 @@ def test_every_picture_of_a_large_tour_is_listed(saved):
     assert path.parent / "rooms/1499/d.jpg" in files_of(Item(path))
 
 
+@pytest.mark.parametrize("tag", ["<a @>", "</a @>", '<a " @">', '<a b=c=" @">'])
+def test_a_tag_of_endless_attributes_is_refused(saved, tag):
+    with pytest.raises(PanoramaError, match="more than 100,000 attributes"):
+        load(saved(krpano(tag.replace("@", "a " * 60_000) + SPHERE)))
+
+
 def test_tiny_tiles_of_a_large_level_are_refused(saved):
     with pytest.raises(PanoramaError, match="1,024 tiles a face"):
         load(saved(krpano('<image><cube url="photo.png" multires="16,1024"/></image>')))

@@ -36,7 +36,7 @@ _OPERATORS = (*"-+*/%<>=!&|^?(.", "in", "instanceof")
 _VALUE_ENDS = (",", ")", "]", "}")
 _TOO_DEEP = f"nested more than {MAX_NESTING} deep"
 _LONGEST_INTEGER = 19  # characters; a longer one is read as a float, as in JavaScript, and so never fails to convert
-_STEPS_PER_TOKEN = 3
+_STEPS_PER_TOKEN = 1  # besides its text
 _BYTES_PER_CHARACTER = 4  # at most, in a Python string
 
 

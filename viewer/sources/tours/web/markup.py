@@ -4,6 +4,7 @@ import logging
 import re
 from html.parser import HTMLParser
 
+from viewer.core.errors import PanoramaError
 from viewer.sources.tours.budget import Budget
 
 log = logging.getLogger(__name__)
@@ -15,6 +16,16 @@ STEPS_PER_ATTRIBUTE = 3
 _MOST_DIGITS = 7  # of a character's number; the last is 1114111
 _LONG_REFERENCE = re.compile(r"&#([0-9]{100,})")
 _REPLACEMENT_CHARACTER = 0xFFFD
+# Python's parser takes hundreds of bytes for each attribute and each space in a tag. This pattern takes none, and
+# matches a tag's name and as many of those as are allowed.
+_MOST_TAG_PARTS = 100_000
+_TAG_WITHIN_LIMIT = re.compile(
+    rf"""
+    </?[^\t\n\r\f\ />\0]*+
+    (?: [\s/] | [^\s/>][^\s/=>]*+ (?: \s*+ =++ \s*+ (?: "[^"]*+" | '[^']*+' | [^>\s]*+ ) )?+ ){{0,{_MOST_TAG_PARTS}}}+
+    """,
+    re.VERBOSE,
+)
 
 
 class MarkupParser(HTMLParser):
@@ -44,6 +55,22 @@ class MarkupParser(HTMLParser):
         except AssertionError as error:
             # This is how Python's parser refuses some malformed declarations. The subclasses assert nothing.
             log.info("the rest of the markup is not read: %s", error)
+
+    def parse_starttag(self, i: int) -> int:
+        self._check_tag(i)
+        return super().parse_starttag(i)
+
+    def parse_endtag(self, i: int) -> int:
+        self._check_tag(i)
+        return super().parse_endtag(i)
+
+    def _check_tag(self, start: int) -> None:
+        """Refuse a tag that would take the parser too much memory."""
+        tag = _TAG_WITHIN_LIMIT.match(self.rawdata, start)
+        end = tag.end() if tag else start
+        self.budget.spend_on_text(end - start)
+        if tag and end < len(self.rawdata) and self.rawdata[end] != ">":
+            raise PanoramaError(f"one of its tags has more than {_MOST_TAG_PARTS:,} attributes and spaces")
 
 
 def _shortened_reference(match: re.Match[str]) -> str:
