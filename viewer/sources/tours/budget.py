@@ -15,7 +15,7 @@ from viewer.core.errors import PanoramaError
 from viewer.sources.limits import MAX_CONFIG_BYTES
 
 FREE_STEPS = 1_000_000  # what any tour may take, however small it is
-STEPS_PER_BYTE = 4  # what each byte of its files adds; ordinary tours take one or two
+STEPS_PER_BYTE = 4  # what each byte of its files adds; ordinary tours take up to two
 MOST_STEPS = 20_000_000  # what no tour may exceed, however large it is
 MOST_BYTES = 4 * MAX_CONFIG_BYTES  # of a tour's pages, scripts, configs and includes together
 _CHARACTERS_PER_STEP = 16
