@@ -67,8 +67,8 @@ def test_if_cutting_tiles_fails_the_preview_stays(app, red, monkeypatch):
 
 @pytest.mark.parametrize(
     "owner, name",
-    [(Corrections, "overrides"), (StandInSurface, "upload")],
-    ids=["in a worker", "in an upload"],
+    [(Corrections, "overrides"), (Decoder, "shrink"), (StandInSurface, "upload")],
+    ids=["in a worker", "in a decoder", "in an upload"],
 )
 def test_a_failed_assert_is_logged_and_called_a_bug(app, red, monkeypatch, capsys, owner, name):
     monkeypatch.setattr(owner, name, failing_assert)
