@@ -17,27 +17,39 @@ _OPTIONS = {
 RATE = 48_000
 
 
-def planar(pixels, form="yuv420p", matrix=1, full_range=False):
-    """From RGB of 0 to 255, by the formulas of BT.709 and its kin."""
-    (red, blue), bits = SHARES[matrix], 10 if "10" in form else 8
+def samples(pixels, chroma="420", bits=8, matrix=1, full_range=False):
+    """Y, Cb and Cr as whole numbers, from RGB of 0 to 255, by the formulas of BT.709 and its kin."""
+    red, blue = SHARES[matrix]
     r, g, b = np.moveaxis(np.asarray(pixels) / 255, -1, 0)
     y = red * r + (1 - red - blue) * g + blue * b
-    down, across = {"420": (2, 2), "422": (1, 2), "444": (1, 1)}[form[3:6]]
-    chroma = [each[:, ::across] for each in ((b - y) / (2 - 2 * blue), (r - y) / (2 - 2 * red))]
-    chroma = [each.reshape(len(y) // down, down, -1).mean(1) for each in chroma]  # sited at the left, and halfway down
+    down, across = {"420": (2, 2), "422": (1, 2), "444": (1, 1)}[chroma]
     step, top = 2 ** (bits - 8), 2**bits - 1
     values = [y * top if full_range else (16 + 219 * y) * step]
-    values += [128 * step + each * (top if full_range else 224 * step) for each in chroma]
-    frame = av.VideoFrame(*y.shape[::-1], form)
+    for difference in ((b - y) / (2 - 2 * blue), (r - y) / (2 - 2 * red)):
+        sited = difference[:, ::across].reshape(len(y) // down, down, -1).mean(1)  # at the left, and halfway down
+        values.append(128 * step + sited * (top if full_range else 224 * step))
+    return [each.round().clip(0, top).astype(np.uint8 if bits == 8 else "<u2") for each in values]
+
+
+def planar(pixels, form="yuv420p", matrix=1, full_range=False):
+    """A PyAV frame with a plane for each channel, from RGB of 0 to 255."""
+    values = samples(pixels, form[3:6], 10 if "10" in form else 8, matrix, full_range)
+    frame = av.VideoFrame(*values[0].shape[::-1], form)
     for plane, each in zip(frame.planes, values, strict=True):
-        rows = np.frombuffer(plane, np.uint8 if bits == 8 else "<u2").reshape(len(each), -1)
-        rows[:, : each.shape[1]] = each.round().clip(0, top)
+        np.frombuffer(plane, each.dtype).reshape(len(each), -1)[:, : each.shape[1]] = each
     return frame
 
 
 def write(path, *tracks, fps=10, times=None, codec="libx264", form="yuv420p", matrix=1, stated=True, **more):
-    """Each track is a list of pictures. `sound` is a codec, a layout, and floats with a row for each channel."""
-    full_range, sound, start = more.get("full_range", False), more.get("sound"), more.get("start", 0)
+    """Write a video, and return its path. Each track is a list of RGB pictures, and `times` has their seconds.
+
+    `more` may hold `sound` (a codec, a layout, and floats with a row for each channel), `start` (the first time stamp,
+    in seconds), `gop`, `full_range`, `primaries`, `transfer`, `aspect` (of a pixel), `format`, and the `options` of the
+    encoder and of the `muxer`. Unless `stated`, the file doesn't say which matrix it has.
+    """
+    full_range = more.get("full_range", False)
+    sound = more.get("sound")
+    start = more.get("start", 0)
     times = [index / fps for index in range(len(tracks[0]))] if times is None else times
     with (
         open(path, "w+b") as file,
@@ -53,6 +65,8 @@ def write(path, *tracks, fps=10, times=None, codec="libx264", form="yuv420p", ma
             context.time_base, context.color_range = Fraction(1, 3000), 1 + full_range
             context.colorspace, context.thread_count = matrix if stated else 2, 1
             context.color_primaries, context.color_trc = more.get("primaries", 2), more.get("transfer", 2)
+            if codec == "libsvtav1":
+                context.bit_rate = 0  # PyAV 14 sets one, which this encoder refuses beside a quality
             if "aspect" in more:
                 context.sample_aspect_ratio = more["aspect"]
             streams.append(stream)
@@ -86,6 +100,7 @@ def numbered(count, size=(64, 32)):
 
 
 def number(grey):
+    """The number of one of `numbered`'s pictures."""
     return round((float(np.mean(grey)) - 20) / 2.3)
 
 

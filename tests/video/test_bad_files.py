@@ -104,6 +104,21 @@ def test_playlists_and_references_are_not_followed(tmp_path):
             server.accept()
 
 
+@pytest.mark.parametrize("name", ["a.mkv", "a.mov"])
+def test_metadata_that_is_not_text_does_no_harm(tmp_path, name):
+    with av.open(tmp_path / name, "w") as file:
+        file.metadata["model"] = "Camera??"
+        stream = file.add_stream("libx264", 10)
+        stream.metadata["handler_name"] = "Handler??"
+        stream.codec_context.width, stream.codec_context.height = 64, 32
+        file.mux([*stream.encode(clips.planar(clips.numbered(1)[0])), *stream.encode()])
+    data = (tmp_path / name).read_bytes()
+    (tmp_path / name).write_bytes(
+        data.replace(b"Camera??", b"Camera\xff\xfe").replace(b"Handler??", b"Handler\xff\xfe")
+    )
+    assert load(tmp_path / name).camera == "Camera\ufffd\ufffd"
+
+
 def test_damaged_tags_cost_only_themselves(tmp_path):
     path = clips.version_1(clips.write(tmp_path / "a.mp4", [truth.sphere((384, 192))]), StereoMode="<")
     panorama = load(path)

@@ -13,7 +13,7 @@ from viewer.core.pixels import Box
 from viewer.core.video import Frame
 from viewer.core.view import View
 from viewer.gpu.sources import new_source, refill
-from viewer.sources.video.frames import make_frame
+from viewer.sources.video.frames import ColourTags, make_frame
 from viewer.sources.video.thumbnail import thumbnail
 
 SPHERE = truth.sphere((384, 192))
@@ -92,7 +92,7 @@ def test_planes_as_hardware_decoders_give_them(tmp_path, form, paired):
     panorama = load(path)
     with av.open(path) as container:
         picture = next(container.decode(video=0)).reformat(format=paired)
-        frame = make_frame([picture], 0, panorama.clip.framing, (2, 2, 2))
+        frame = make_frame([picture], 0, panorama.clip.framing, ColourTags())
     assert len(frame.pieces[0].planes) == 2
     check_sphere(panorama._replace(picture=frame))
 

@@ -1,4 +1,4 @@
-"""A video to a panorama, whose picture is the frame on show at one time."""
+"""Opening a video as a panorama, whose picture is the frame on show at one time."""
 
 import math
 from contextlib import closing
@@ -8,6 +8,7 @@ from viewer.core.notes import Note
 from viewer.core.orientation import Orientation
 from viewer.core.panorama import Item, Light, Overrides, Panorama
 from viewer.core.pixels import Box
+from viewer.core.projections import Size
 from viewer.core.video import Clip, Framing
 from viewer.core.view import ViewHint
 from viewer.sources.files.identify import video_container
@@ -21,41 +22,61 @@ from viewer.sources.video.reader import DAMAGED, Moment, VideoReader
 from viewer.sources.video.recording import read_recording
 from viewer.sources.video.tags import VideoTags, read_tags, read_turn
 
+_SIDE_BY_SIDE = (2, 1)  # the grid of two fisheye circles
+_STACKED = (1, 2)  # the grid of a GoPro's two rows of faces
+_TIME_ROUNDING = 0.001  # seconds; a length as it is printed may be this far past the end
+_FLOAT_ROUNDING = 1e-6
+
 
 def open_video(item: Item, overrides: Overrides, job: Job, want: Want) -> Panorama:
+    """Read a video's facts and layout and, unless only those are wanted, its frame at `overrides.time`."""
     with closing(VideoReader(item)) as reader:
-        first = reader.first
         job.check()
-        framing, tags = _whole(reader, first), _tags(reader, first)
-        duration, flaws = measure(reader)
-        clues = video_clues(reader, item, framing, duration, overrides, job)
+        framing = _whole_framing(reader)
+        tags = _read_tags(reader, framing)
+        length = measure(reader)
+        flaws = []
+        if length.cut_short:
+            flaws.append(f"the video is cut short; {length.duration:.1f} s of it are there")
+
+        clues = video_clues(reader, item, framing, length.duration, overrides, job)
         arranger = partial(arrange_video, tags=tags, stem=item.path.stem)
         (layout, notes, (box,)), refused = arrange_or_guess(clues, arranger, job.forgiving)
         flaws += refused
-        scales = [stored / shown for stored, shown in zip(framing.joined, clues.size, strict=True)] * 2
-        box = Box(*(math.ceil(value * scale - 1e-6) for value, scale in zip(box, scales, strict=True)))
-        framing = framing._replace(box=box)
+        framing = framing._replace(box=_in_stored_pixels(box, clues.size, framing.joined))
 
-        moment = first
+        moment = reader.first
         if want is not Want.FACTS:
             job.check()
             if overrides.time:
-                moment = reader.at(min(overrides.time, 2 * duration + 1), job.check) or first
-                if overrides.time > max(duration, reader.track.end) + 0.001:
-                    flaws.append(f"it is only {duration:.2f} s long; showing its last frame")
-            framing = framing._replace(shrink=math.ceil(max(box[2:]) / job.texture_limit()))
-            if framing.shrink > 1:
-                flaws.append(f"it is too large for this graphics driver, and is shown at 1/{framing.shrink} size")
+                moment = _moment_at(reader, overrides.time, length.duration, job)
+                if overrides.time > max(length.duration, moment[0].time + reader.track.interval) + _TIME_ROUNDING:
+                    flaws.append(f"it is only {length.duration:.2f} s long; showing its last frame")
+            shrink = math.ceil(max(framing.box.width, framing.box.height) / job.texture_limit())
+            framing = framing._replace(shrink=shrink)
+            if shrink > 1:
+                flaws.append(f"it is too large for this graphics driver, and is shown at 1/{shrink} size")
         frame = reader.frame(moment, framing)
-        flaws += [DAMAGED] * (reader.damaged and not flaws)
-        container = reader.track.stream.container
-        sound, recording = bool(container.streams.audio), read_recording(container.metadata)
+        if reader.damaged and not flaws:
+            flaws.append(DAMAGED)
+
+        container = reader.track.demuxer.container
+        recording = read_recording(container.metadata)
+        clip = Clip(
+            duration=length.duration,
+            fps=1 / reader.track.interval,
+            time=frame.time,
+            sound=bool(container.streams.audio),
+            framing=framing,
+            origins=tuple(track.origin for track in reader.tracks),
+            last_frame=length.last_frame,
+        )
         return Panorama(
-            item,
-            framing.joined,
-            frame.size,
-            layout,
-            None if want is Want.FACTS else frame,
+            item=item,
+            file_size=framing.joined,
+            size=frame.size,
+            layout=layout,
+            picture=None if want is Want.FACTS else frame,
             orientation=Orientation(layout.mapping.pose if layout.flat or tags.pose.level else tags.pose),
             heading=tags.heading,
             opening=ViewHint() if layout.flat else tags.opening,
@@ -64,28 +85,43 @@ def open_video(item: Item, overrides: Overrides, job: Job, want: Want) -> Panora
             date=recording.date,
             origin=recording.origin,
             notes=(*map(Note, (*tags.flaws, *flaws)), *notes),
-            clip=Clip(
-                duration,
-                1 / reader.track.interval,
-                frame.time,
-                sound,
-                framing,
-                tuple(each.origin for each in reader.tracks),
-            ),
+            clip=clip,
         )
 
 
-def _whole(reader: VideoReader, first: Moment) -> Framing:
-    """Two circles go side by side, and two rows of faces one above the other."""
-    picture = first[0].picture
+def _whole_framing(reader: VideoReader) -> Framing:
+    """Return the framing that shows all of the video's tracks, upright and joined into one picture."""
+    picture = reader.first[0].picture
     turn = read_turn(picture)
     width, height = turn.size((picture.width, picture.height))
-    grid = (1, 1) if len(first) == 1 else (1, 2) if width > 2 * height else (2, 1)
-    return Framing(reader.streams, (width, height), grid, turn, Box(0, 0, width * grid[0], height * grid[1]))
+    if len(reader.tracks) == 1:
+        grid = (1, 1)
+    elif width > 2 * height:
+        grid = _STACKED
+    else:
+        grid = _SIDE_BY_SIDE
+    whole = Box(0, 0, width * grid[0], height * grid[1])
+    return Framing(streams=reader.streams, size=(width, height), grid=grid, turn=turn, box=whole)
 
 
-def _tags(reader: VideoReader, first: Moment) -> VideoTags:
+def _read_tags(reader: VideoReader, framing: Framing) -> VideoTags:
+    """Return what the video says of its layout. For a camera's own recording, the shape of its two tracks says it."""
+    if len(reader.tracks) == 2:
+        return VideoTags("eac" if framing.grid == _STACKED else "dual-fisheye")
     file = reader.files[0]
-    if len(first) == 2:
-        return VideoTags("eac" if first[0].picture.width > 2 * first[0].picture.height else "dual-fisheye")
-    return read_tags(first[0].picture, mp4.spherical_xml(file) if video_container(file.head) == "mov" else b"")
+    xml = mp4.spherical_xml(file) if video_container(file.head) == "mov" else b""
+    return read_tags(reader.first[0].picture, xml)
+
+
+def _in_stored_pixels(box: Box, square_size: Size, stored_size: Size) -> Box:
+    """Convert a box of the picture with square pixels, in which layouts are found, to one of the picture as stored."""
+    across = stored_size[0] / square_size[0]
+    down = stored_size[1] / square_size[1]
+    scaled = (box.x * across, box.y * down, box.width * across, box.height * down)
+    return Box(*(math.ceil(value - _FLOAT_ROUNDING) for value in scaled))
+
+
+def _moment_at(reader: VideoReader, time: float, duration: float, job: Job) -> Moment:
+    """Return what is on show at a time, or the first frame if nothing can be decoded there."""
+    well_past_the_end = 2 * duration + 1  # even if the stated duration is too short, and yet small enough to seek to
+    return reader.at(min(time, well_past_the_end), job.check) or reader.first

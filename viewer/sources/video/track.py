@@ -1,27 +1,52 @@
-"""Decoding one track of pictures: in order, from any time, and in a hurry when it is late."""
+"""Reading one track of pictures: in order, from any time, and in a hurry when it is late.
 
+Packets go from a `Demuxer` through a `PacketQueue` to a `TrackDecoder`, and its pictures wait here until they are asked
+for. The track decides where to seek, which frames to leave out, and what time each picture has. It has no clock and no
+thread of its own, and one thread at a time may use it.
+
+A track's times count from its first frame. The demuxer and the queue use file times, which are `origin` later. Between
+two seeks, the times of the pictures that are given out always rise.
+"""
+
+import logging
 import math
-import os
 from collections import deque
 from contextlib import suppress
 from functools import cache
-from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import av
-from av.codec.hwaccel import HWAccel, hwdevices_available
+from av.codec.hwaccel import hwdevices_available
 
 from viewer.core.errors import PanoramaError
+from viewer.core.video import Clip
 from viewer.sources.files.input_file import InputFile
-from viewer.sources.video.container import MAX_PIXELS, open_container, packets
-from viewer.sources.video.frames import colour_numbers
+from viewer.sources.video.decoder import TrackDecoder, open_with_hardware
+from viewer.sources.video.demuxer import Demuxer
+from viewer.sources.video.frames import ColourTags
+from viewer.sources.video.packet_queue import PacketQueue
+from viewer.sources.video.segments import find_segments
 
-_DEVICES = ("videotoolbox", "d3d11va", "cuda", "vaapi")
-_MOST_THREADS = 8  # each holds a frame
-_MOST_PACKETS = 600  # read ahead, in looking for a later key frame
-_MOST_REORDERED = 8
-_LONGEST_RUN_UP = 16  # seconds
-_WORTH_A_JUMP = 6  # packets
+log = logging.getLogger(__name__)
+
+_HARDWARE_KINDS = ("videotoolbox", "d3d11va", "cuda", "vaapi")  # in the order in which they are tried
+_FIRST_PACKETS = 8  # that are looked at to learn whether frames are stored out of order
+_SEEK_MARGINS = (0, 1, 4, 16, 64)  # seconds by which each further attempt at a seek aims earlier
+_SHORTEST_RUN_UP = 1.0  # seconds
+_LONGEST_RUN_UP = 16.0
+_LONGEST_OVERRUN = 2.0  # seconds past the end, beyond which a frame's time is taken for damage
+_DECODER_DELAY = 4  # frames by which a skipped packet may be shown later than the packets around it
+_USUAL_RATE = 30.0  # frames a second, for a file that states none that makes sense
+_SLOWEST_RATE = 0.001
+_FASTEST_RATE = 10_000.0
+_COARSEST_ROUNDING = 0.0005  # seconds; Matroska's clock counts milliseconds, and coarser clocks count exact frames
+_FLOAT_ROUNDING = 1e-6
+
+
+@cache
+def hardware_kinds() -> tuple[str, ...]:
+    """Return the kinds of hardware decoder that this PyAV was built with. The machine may have none of them."""
+    return tuple(kind for kind in _HARDWARE_KINDS if kind in hwdevices_available())
 
 
 class Decoded(NamedTuple):
@@ -30,156 +55,205 @@ class Decoded(NamedTuple):
 
 
 class Track:
-    """Times count from its first frame. Seek before reading."""
+    """One video stream's pictures, with their times. Seek before reading."""
 
-    def __init__(
-        self, file: InputFile, index: int, origin: float, container: Any = None, hardware: bool = False
-    ) -> None:
-        """`origin` is the first frame's time, as the file counts. It takes over `container`, if the file is open."""
-        self._file, self._index, self.origin = file, index, origin
-        self._devices = list(hardware_kinds()) if hardware else []
-        self.damaged, self.length = False, math.inf
-        self.end = 0.0  # of the last frame given
-        self._sought: float | None = None  # until a frame has come of it
+    def __init__(self, demuxer: Demuxer, index: int) -> None:
+        """Decode the stream with this index. The track takes over the demuxer, and closes it even if this fails."""
+        self.demuxer = demuxer
+        self.index = index
+        self.origin = 0.0  # the file time of the first frame
+        self.end = 0.0  # when the last picture that was given stops being shown
+        self.whole_from = -math.inf  # no frame has been left out since this time
+        self.damaged = False
+        self.reorders = False  # whether frames are stored out of order; `find_origin` finds that out
+
+        self._duration = math.inf
+        self._last_frame = math.inf  # its time, if known
+        self._time = -math.inf  # of the last picture that was given
+        self._sought: float | None = None  # the time of the last seek, until a picture has come of it
         self._run_up = 0.0  # seconds of decoding that this track has been found to need after a key frame
-        self._open(container)
+        self._pictures = deque[Any]()  # decoded, and not yet given
+        self._drained = False  # whether the decoder has been told that there are no more packets
 
-    def find_origin(self) -> Decoded:
-        """The first frame of a track that has just been opened."""
-        self._ahead.extend(islice(self._packets, _MOST_REORDERED))
-        if self._ahead and self._ahead[0] is min(self._ahead, key=self._time_of):
-            # A decoder gives nothing until it has had several frames, unless it is told that there are no more.
-            with suppress(av.FFmpegError, EOFError):
-                self._pictures.extend([*self._codec.decode(self._ahead[0]), *self._codec.decode(None)])
-            self._codec.flush_buffers()
-        if (first := self.next()) is None:
-            raise PanoramaError("the video has no picture that can be decoded")
-        self.origin, self.end = self.origin + first.time, self.end - first.time
-        return first._replace(time=0.0)
+        stream = self.stream
+        self._tick = float(stream.time_base or 0)
+        self.interval = 1 / _frame_rate(stream)  # between frames, on average
+        # What rounding to the file's clock can add to a frame's time.
+        self.slack = min(self._tick / 2, _COARSEST_ROUNDING) + _FLOAT_ROUNDING
+        self._open_decoder()
+
+    @classmethod
+    def of_clip(cls, file: InputFile, clip: Clip, number: int) -> Self:
+        """Open the first or second track of a video whose facts are known, with a hardware decoder if there is one."""
+        demuxer = open_with_hardware(file, find_segments(file), hardware_kinds())
+        track = cls(demuxer, clip.framing.streams[number])
+        track.origin = clip.origins[number]
+        track._duration = clip.duration
+        track._last_frame = clip.last_frame
+        return track
 
     def close(self) -> None:
+        """End the decoder's threads and free its buffers, by dropping everything that refers to it."""
         self._pictures.clear()
-        self._ahead.clear()
-        self._container.close()
+        self._queue = PacketQueue(iter(()), self._tick)
+        self._decoder: TrackDecoder | None = None
+        self.demuxer.close()
+
+    @property
+    def stream(self) -> Any:
+        """PyAV's stream. Don't keep it, as it keeps the decoder's threads alive."""
+        return self.demuxer.container.streams[self.index]
+
+    @property
+    def colour_tags(self) -> ColourTags:
+        assert self._decoder
+        return self._decoder.colour_tags
+
+    def find_origin(self) -> Decoded:
+        """Decode the first frame of a track that has just been opened, and count times from it."""
+        self._decode_first_packet_alone()
+        first = self.next()
+        if first is None:
+            raise PanoramaError("the video has no picture that can be decoded")
+        self.origin += first.time
+        self.end -= first.time
+        return first._replace(time=0.0)
 
     def seek(self, time: float) -> None:
         """Go on from a key frame at or before this time."""
-        self._sought, time = time, max(0.0, time - self._run_up)
-        # Some containers land only near the time, and some go by the time of decoding.
-        for early in (0, 1, 4, 16, 64):
-            with suppress(av.FFmpegError, OverflowError):
-                self._container.seek(round((self.origin + time + self.slack - early) / self._tick), stream=self.stream)
-                self._restart()
-                key = next((packet for packet in self._packets if packet.is_keyframe), None)
-                if key is not None and self._time_of(key) <= time + self.slack:
-                    self._ahead.append(key)
-                    self._time = self._time_of(key) - self.interval
-                    return
-            if early > time:
-                break
-        self.close()
-        self._open()
+        self._sought = time
+        if not self._seek_key_frame(max(0.0, time - self._run_up)):
+            self.demuxer.rewind()
+            self._restart()
 
     def next(self, due: float = -math.inf, hurry: bool = False) -> Decoded | None:
-        """None at the end. Frames before the one that is on show at `due` may be left out; in a hurry, any may."""
+        """Return the next picture, or None at the end.
+
+        Frames before the one that is on show at `due` may be left out, and in a hurry any may. With neither, none is.
+        """
         while not self._pictures and not self._drained:
             self._decode(due, hurry)
-        sought, self._sought = self._sought, None
-        reached = self._time_of(self._pictures[0]) if self._pictures else math.inf
-        if sought and reached > max(sought, due) + self.slack and self._run_up < min(sought, _LONGEST_RUN_UP):
-            self._run_up = max(1.0, 2 * self._run_up)  # some key frames only begin to refresh the picture
+        sought = self._sought
+        self._sought = None
+        if sought and self._needs_longer_run_up(sought, due):
+            self._run_up = max(_SHORTEST_RUN_UP, 2 * self._run_up)
+            log.info("a seek gave no picture in time, so seeks now start %g s early", self._run_up)
             self.seek(sought)
             return self.next(due, hurry)
         if not self._pictures:
             return None
         picture = self._pictures.popleft()
-        # Damage can leave a frame with no time, or with one that goes backwards or far past the end.
-        time = self._time_of(picture)
-        self._time = (
-            time if self._time < time < max(self.length, self._time) + 2 else max(0.0, self._time + self.interval)
-        )
         self.damaged |= picture.is_corrupt
-        length = (getattr(picture, "duration", 0) or 0) * self._tick
-        self.end = self._time + (length or self.interval)
+        self._time = self._believable(self._stated_time(picture))
+        self.end = self._end_of(picture)
         return Decoded(self._time, picture)
 
-    def _open(self, container: Any = None) -> None:
-        while self._devices and container is None:
-            try:
-                container = open_container(self._file, HWAccel(self._devices[0], allow_software_fallback=True))
-            except Exception:  # a missing device fails in any number of ways
-                self._devices.pop(0)
-        self._container: Any = container or open_container(self._file)
-        self.stream: Any = self._container.streams[self._index]
-        self._codec: Any = self.stream.codec_context
+    def _open_decoder(self) -> None:
         try:
-            if self._codec is None:
-                raise ValueError
-            self._codec.thread_type = "AUTO"
-            self._codec.thread_count = min(_MOST_THREADS, os.cpu_count() or 1)
-            self._codec.options = {"max_pixels": str(MAX_PIXELS)}
-            self._codec.open()
-        except (av.FFmpegError, ValueError):
-            self._container.close()
-            raise PanoramaError("the video's codec is unknown, or its description is damaged") from None
-        self.colours = colour_numbers(self._codec)
-        self._tick = float(self.stream.time_base or 0)
-        rate: Any = self.stream.average_rate or self.stream.guessed_rate
-        self.interval = 1 / float(rate) if rate and 0.001 < float(rate) < 10_000 else 1 / 30
-        self.slack = min(self._tick / 2, 0.0005) + 1e-6  # what rounding to the file's clock can add to a time
+            self._decoder = TrackDecoder(self.stream)
+        except PanoramaError:
+            self.close()
+            raise
         self._restart()
 
-    def _restart(self) -> None:
-        self._packets = packets(self._container, self.stream)
-        self._ahead = deque[Any]()
-        self._pictures = deque[Any]()
-        self._drained = False
-        self._time = -math.inf  # of the last frame given
-        self.whole_from = -math.inf  # no frame has been left out since this time
+    def _decode_first_packet_alone(self) -> None:
+        """Get the first picture without decoding any other, if it is also the first that is stored."""
+        assert self._decoder
+        opening = self._queue.peek(_FIRST_PACKETS)
+        self.reorders = any(entry.packet.pts != entry.packet.dts for entry in opening)
+        if opening and opening[0].time == min(entry.time for entry in opening):
+            # A decoder gives nothing until it has had several frames, unless it is told that there are no more.
+            with suppress(av.FFmpegError, EOFError):
+                self._pictures.extend(self._decoder.decode(opening[0].packet) + self._decoder.decode(None))
+            self._decoder.flush()
 
-    def _time_of(self, thing: Any) -> float:
-        """Of a packet or a picture."""
-        stamp = thing.dts if thing.pts is None else thing.pts
-        return max(self._time, 0.0) if stamp is None else float(stamp * self._tick - self.origin)
+    def _restart(self) -> None:
+        """Start decoding afresh from wherever the demuxer now is."""
+        assert self._decoder
+        self._decoder.flush()
+        self._queue = PacketQueue(self.demuxer.packets(self.index), self._tick)
+        self._pictures.clear()
+        self._drained = False
+        self._time = -math.inf
+        self.whole_from = -math.inf
+
+    def _seek_key_frame(self, time: float) -> bool:
+        """Start from a key frame at or before a time, and return whether one was found.
+
+        Some containers land only near the time, and some go by the time of decoding, so it may take several attempts.
+        """
+        latest = self.origin + time + self.slack
+        aim = latest
+        for margin in _SEEK_MARGINS:
+            if self.demuxer.seek(self.index, aim - margin):
+                self._restart()
+                key = self._queue.skip_to_key_frame()
+                if key and not key.shown and key.time > self.origin:
+                    aim = min(aim, key.time)  # it is trimmed off, and perhaps so is all that follows it
+                elif key and key.time <= latest:
+                    self._time = key.time - self.origin - self.interval
+                    return True
+            if aim - margin < self.origin:
+                break
+        return False
+
+    def _needs_longer_run_up(self, sought: float, due: float) -> bool:
+        """Return whether a seek's first picture is too late. Some key frames only begin to refresh the picture."""
+        reached = self._stated_time(self._pictures[0]) if self._pictures else math.inf
+        return reached > max(sought, due) + self.slack and self._run_up < min(sought, _LONGEST_RUN_UP)
 
     def _decode(self, due: float, hurry: bool) -> None:
-        wanted = self._read_ahead(due + self.slack)
-        packet = self._ahead.popleft() if self._ahead else None
-        # Only in H.264 is a frame that is marked as no reference sure to be none.
-        if packet is not None and self._codec.name == "h264":
-            time = self._time_of(packet)
-            self._codec.skip_frame = "NONREF" if hurry or time < wanted else "DEFAULT"
-            if hurry or time < wanted:
-                self.whole_from = max(self.whole_from, wanted if time < wanted else time + 4 * self.interval)
-        self._drained = packet is None
+        """Give the decoder one packet, and keep whatever pictures come out."""
+        assert self._decoder
+        due_in_file = self.origin + due + self.slack
+        jumped_to = self._queue.read_ahead(due_in_file, self._run_up)
+        if jumped_to is not None:
+            self._decoder.flush()
+            self.whole_from = jumped_to - self.origin
+        self.damaged |= self._queue.damaged or self.demuxer.damaged
+
+        wanted = self._queue.last_due(due_in_file)
+        entry = self._queue.pop()
+        self._drained = entry is None
+        skip = False
+        if entry and self._decoder.can_skip and (hurry or entry.time < wanted):
+            skip = True
+            whole_from = wanted if entry.time < wanted else entry.time + _DECODER_DELAY * self.interval
+            self.whole_from = max(self.whole_from, whole_from - self.origin)
         try:
-            self._pictures.extend(self._codec.decode(packet))
-        except (av.FFmpegError, EOFError):
-            if self._devices and self._codec.is_hwaccel:
-                self._devices, time = [], max(self._time, 0.0)
-                self.close()
-                self._open()
-                self.seek(time)
+            self._pictures.extend(self._decoder.decode(entry.packet if entry else None, skip))
+        except (av.FFmpegError, EOFError) as error:
+            if self._decoder.has_hardware:
+                log.info("going on in software, as the hardware decoder failed: %s", error)
+                self._fall_back_to_software()
             else:
                 self.damaged = True
 
-    def _read_ahead(self, due: float) -> float:
-        """Jump to the last key frame that is due, if that is far on. Returns the time of the last frame that is due."""
-        ahead = self._ahead
-        while True:
-            # The last packet is the only one that may not have been due when it was read.
-            last = self._time_of(ahead[-1]) if ahead else -math.inf
-            if len(ahead) > _WORTH_A_JUMP and ahead[-1].is_keyframe and last <= due - self._run_up:
-                ahead = self._ahead = deque([ahead[-1]])
-                self._codec.flush_buffers()
-                self.whole_from = last
-            if (ahead and last > due) or len(ahead) >= _MOST_PACKETS or (packet := next(self._packets, None)) is None:
-                break
-            self.damaged |= packet.is_corrupt
-            ahead.append(packet)
-        return max((time for time in map(self._time_of, ahead) if time <= due), default=-math.inf)
+    def _fall_back_to_software(self) -> None:
+        time = max(self._time, 0.0)
+        self.close()
+        self.demuxer = Demuxer(self.demuxer.file, self.demuxer.segments)
+        self._open_decoder()
+        self.seek(time)
+
+    def _stated_time(self, picture: Any) -> float:
+        stamp = picture.dts if picture.pts is None else picture.pts
+        return max(self._time, 0.0) if stamp is None else float(stamp * self._tick - self.origin)
+
+    def _believable(self, time: float) -> float:
+        """Return a picture's time, unless damage has made it go back or far past the end: then the next usual one."""
+        if self._time < time < max(self._duration, self._time) + _LONGEST_OVERRUN:
+            return time
+        return max(0.0, self._time + self.interval)
+
+    def _end_of(self, picture: Any) -> float:
+        """Return when the picture that was just given stops being shown."""
+        if self._last_frame - self.slack <= self._time < self._duration:
+            return self._duration  # its own duration may be another frame's, as MP4 stores them in decoding order
+        ticks = getattr(picture, "duration", None)  # which PyAV 14 lacks
+        return self._time + (ticks * self._tick if ticks else self.interval)
 
 
-@cache
-def hardware_kinds() -> tuple[str, ...]:
-    return tuple(device for device in _DEVICES if device in hwdevices_available())
+def _frame_rate(stream: Any) -> float:
+    rate = float(stream.average_rate or stream.guessed_rate or 0)
+    return rate if _SLOWEST_RATE < rate < _FASTEST_RATE else _USUAL_RATE
