@@ -9,7 +9,7 @@ __all__ = ["PanoramaError", "View", "info", "load", "render", "show"]
 
 
 def __getattr__(name: str) -> Any:
-    # The command imports this package too, and shouldn't wait for what only programs use.
+    """Import the API at its first use. The command imports this package too, and shouldn't wait for that."""
     if name not in __all__:
         raise AttributeError(f"module 'viewer' has no attribute {name!r}")
     from viewer import api

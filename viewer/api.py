@@ -1,4 +1,8 @@
-"""Equiview for Python programs."""
+"""Equiview for Python programs: the names in `viewer.__all__`.
+
+All calls share one GL context, which is made at the first `render` and used by one thread at a time. The parts that
+need Pillow, numpy, moderngl or glfw are imported by the functions that use them, so that a program pays only for those.
+"""
 
 import math
 import operator
@@ -11,11 +15,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from viewer.core import view as core
+from viewer.core.draw_spec import draw_spec
 from viewer.core.errors import PanoramaError
+from viewer.core.motion.opening import opening_view
 from viewer.core.options import MAX_OUTPUT_PIXELS, Options
 from viewer.core.panorama import Overrides, Panorama
 from viewer.core.pose import Pose
 from viewer.core.text import printable
+from viewer.desktop.logs import logging_errors
+from viewer.sources.files.listing import items_for
+from viewer.sources.job import Job, Want
+from viewer.sources.load import versions
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -25,9 +35,11 @@ if TYPE_CHECKING:
 
 __all__ = ["PanoramaError", "View", "info", "load", "render", "show"]
 
-_GUARANTEED_TEXTURE = 8192  # the GL context comes later, if at all, and every driver of the last 15 years has this
+# Loading can't ask the driver, since the GL context comes later if at all. Every driver of the last 15 years has this.
+_GUARANTEED_TEXTURE_SIDE = 8192
+
 _exporter: "Exporter | None" = None
-_lock = threading.Lock()
+_exporter_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -59,21 +71,23 @@ def load(
 
     The keywords mean what the flags do. Raises PanoramaError, or ValueError for an impossible keyword or array.
     """
-    return _open(path, True, layout, haov, vaov, voffset, pose, time, scene)
+    return _open(
+        path, with_pixels=True, layout=layout, haov=haov, vaov=vaov, voffset=voffset, pose=pose, time=time, scene=scene
+    )
 
 
 def info(path: "str | os.PathLike[str] | Image | NDArray[Any]", **keywords: Any) -> dict[str, Any]:
-    """What `--info` prints. It takes what `load` takes."""
+    """Return what `--info` prints, as a dictionary. It takes the same arguments as `load`."""
     from viewer.export.facts import facts
 
-    return facts(_open(path, False, **keywords))
+    return facts(_open(path, with_pixels=False, **keywords))
 
 
 def render(panorama: Panorama, view: View | None = None, size: tuple[int, int] = (1920, 1080)) -> "Image":
-    """An RGB Pillow image of the view, or of the panorama's opening view. Needs no display."""
-    from viewer.core.draw_spec import draw_spec
-    from viewer.core.motion.opening import opening_view
+    """Return an RGB Pillow image of the view, or of the panorama's opening view.
 
+    It needs no display, and any thread may call it.
+    """
     if not isinstance(panorama, Panorama):
         raise TypeError("panorama must come from viewer.load")
     width, height = map(operator.index, size)
@@ -81,7 +95,7 @@ def render(panorama: Panorama, view: View | None = None, size: tuple[int, int] =
         raise ValueError(f"size must be at least 1×1 and at most {MAX_OUTPUT_PIXELS:,} pixels")
     size = width, height
     chosen = opening_view(panorama, size) if view is None else core.View(*astuple(view))
-    with _drawing() as exporter:
+    with _shared_exporter() as exporter:
         return exporter.render(panorama, draw_spec(panorama, chosen, size))
 
 
@@ -91,12 +105,15 @@ def show(path: str | os.PathLike[str] | None = None) -> None:
     from viewer.gpu.graphics import claim_driver
 
     claim_driver()
-    launch([] if path is None else [Path(os.fsdecode(path))], Options())
+    paths = [] if path is None else [Path(os.fsdecode(path))]
+    with logging_errors():
+        launch(paths, Options())
 
 
 def _open(
     source: Any,
-    pixels: bool,
+    *,
+    with_pixels: bool,
     layout: str = "auto",
     haov: float | None = None,
     vaov: float | None = None,
@@ -105,16 +122,16 @@ def _open(
     time: float | None = None,
     scene: str | None = None,
 ) -> Panorama:
-    from viewer.sources.files.listing import items_for
-    from viewer.sources.job import Job, Want
-    from viewer.sources.load import versions
+    """Open a source as `load` does. Without `with_pixels`, read only what `info` needs."""
     from viewer.sources.overrides import check
     from viewer.sources.tours.finding import at_scene
 
     straighten = isinstance(pose, str) and pose == "auto"
-    overrides = Overrides(layout, haov, vaov, voffset, None if straighten or pose is None else _pose(pose), time)
+    given_pose = None if straighten or pose is None else _checked_pose(pose)
+    overrides = Overrides(layout=layout, haov=haov, vaov=vaov, voffset=voffset, pose=given_pose, time=time)
     check(overrides)
-    job, want = Job(lambda: _GUARANTEED_TEXTURE), Want.FULL if pixels or straighten else Want.FACTS
+    job = Job(lambda: _GUARANTEED_TEXTURE_SIDE)
+    want = Want.FULL if with_pixels or straighten else Want.FACTS
     if isinstance(source, str | bytes | os.PathLike):
         item = at_scene(items_for([Path(os.fsdecode(source))]), scene)[0]
         try:
@@ -131,11 +148,11 @@ def _open(
         return panorama
     from viewer.export.straightening import straightened
 
-    with _drawing() as exporter:
+    with _shared_exporter() as exporter:
         return straightened(exporter, panorama)
 
 
-def _pose(angles: Any) -> Pose:
+def _checked_pose(angles: Any) -> Pose:
     with suppress(TypeError, ValueError):
         pitch, roll = angles
         if math.isfinite(pitch) and math.isfinite(roll):
@@ -144,12 +161,14 @@ def _pose(angles: Any) -> Pose:
 
 
 @contextmanager
-def _drawing() -> Iterator["Exporter"]:
+def _shared_exporter() -> Iterator["Exporter"]:
+    """Lend the process's one exporter to this thread, making it first if need be."""
     global _exporter
     from viewer.export.exporter import Exporter
     from viewer.gpu.graphics import claim_driver
 
     claim_driver()  # before the lock, which a forked process may have inherited in use
-    with _lock:
-        _exporter = _exporter or Exporter()
+    with _exporter_lock:
+        if _exporter is None:
+            _exporter = Exporter()
         yield _exporter

@@ -1,4 +1,7 @@
 import json
+import logging
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -7,6 +10,7 @@ from PIL import Image
 import viewer
 from tests.support import truth
 from viewer.cli.main import main
+from viewer.core.errors import explain
 
 SPHERE = truth.sphere((360, 180))
 
@@ -105,3 +109,35 @@ def test_what_is_no_picture(photo):
     photo.write_bytes(photo.read_bytes()[:2000])
     with pytest.raises(viewer.PanoramaError, match="can't be read"):
         viewer.load(Image.open(photo))
+
+
+def test_render_works_from_any_thread_after_the_first_one_has_ended(photo):
+    """Windows destroys a context's hidden window with the thread that made it. A new process has no context yet."""
+    code = """
+import sys, threading, time, viewer
+from concurrent.futures import ThreadPoolExecutor
+
+def save_view(yaw):
+    panorama = viewer.load(sys.argv[1])  # a new one, so that it must be uploaded
+    viewer.render(panorama, viewer.View(yaw), (64, 48)).save(f"{sys.argv[1]}.{yaw}.png")
+
+first = threading.Thread(target=save_view, args=[0])
+first.start()
+first.join()
+time.sleep(0.5)  # join returns a little before the system ends the thread
+save_view(20)
+with ThreadPoolExecutor(4) as pool:
+    list(pool.map(save_view, range(40, 180, 20)))
+"""
+    result = subprocess.run([sys.executable, "-c", code, photo], capture_output=True, text=True, timeout=90)
+    assert result.returncode == 0 and "Traceback" not in result.stderr, result.stderr
+    for yaw in range(0, 180, 20):
+        assert truth.error(Image.open(f"{photo}.{yaw}.png"), yaw, 0) <= 2
+
+
+def test_show_logs_a_bug_and_leaves_the_programs_logging_as_it_was(monkeypatch, own_folders):
+    monkeypatch.setattr("viewer.app.launch.launch", lambda paths, options: explain(KeyError("made on purpose")))
+    handlers = list(logging.getLogger("viewer").handlers)
+    viewer.show()
+    (error_log,) = own_folders.rglob("errors.log")
+    assert "made on purpose" in error_log.read_text() and logging.getLogger("viewer").handlers == handlers
