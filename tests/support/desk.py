@@ -31,6 +31,16 @@ def until(condition, what="the condition"):
     return result
 
 
+def stop(process):
+    """End a process, asking first, so that it can save its coverage or remove its sockets."""
+    process.terminate()
+    try:
+        process.wait(5)
+    except subprocess.TimeoutExpired:  # one that stays mustn't hold up the whole run
+        process.kill()
+        process.wait()
+
+
 def queued(process):
     """Whether a thread of a process, or of one that it started, is running or waiting for its turn."""
     try:
@@ -61,12 +71,7 @@ class Desk:
 
     def close(self):
         self.x.close()
-        self.server.terminate()
-        try:
-            self.server.wait(5)
-        except subprocess.TimeoutExpired:  # a server that stays mustn't hold up the whole run
-            self.server.kill()
-            self.server.wait()
+        stop(self.server)
 
 
 class Viewer:
@@ -87,8 +92,7 @@ class Viewer:
 
     def __exit__(self, *error):
         crashed = self.process.poll() not in (None, 0, 1, 130)
-        self.process.kill()
-        self.process.wait()
+        stop(self.process)
         self.button(False)
         assert "Traceback" not in self.stderr and not crashed, self.stderr
 
