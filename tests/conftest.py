@@ -10,6 +10,11 @@ from tests.support import truth
 os.environ.update(MESA_GL_VERSION_OVERRIDE="3.3", MESA_GLSL_VERSION_OVERRIDE="330")
 os.environ["MESA_SHADER_CACHE_DIR"] = str(Path(__file__).parents[1] / ".shader_cache")  # shared by every test
 os.environ["DBUS_SESSION_BUS_ADDRESS"] = "disabled:"  # or a playing video would reach the user's screen saver
+# In the processes that tests start, a deprecated call of ours is an error too. Only Python 3.15 and later read a
+# module between slashes as a pattern; earlier ones find no module of that name.
+os.environ["PYTHONWARNINGS"] = ",".join(
+    rf"error::{kind}:/viewer\..*/" for kind in ("DeprecationWarning", "PendingDeprecationWarning", "FutureWarning")
+)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=80, suppress_health_check=list(HealthCheck)
 )

@@ -4,26 +4,28 @@ import argparse
 import importlib.util
 import subprocess
 import sys
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from environment import ROOT, python_with
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--gpl", action="store_true", help="with video and HEIC, which put the bundle under the GPL")
     parser.add_argument("--windows", action="store_true", help="on Linux: for Windows, under Wine, in dist/windows")
-    ours, theirs = parser.parse_known_args()
-    python = [sys.executable]
-    if not all(importlib.util.find_spec(name) for name in ("PyInstaller", "moderngl")):
-        from environment import python_with
+    arguments, pyinstaller_options = parser.parse_known_args()
 
-        python = [str(python_with("bundle"))]
-    python += ["tools/wine.py"] * ours.windows
-    folder = "/windows" * ours.windows
-    options = ["--noconfirm", "--clean", f"--distpath=dist{folder}", f"--workpath=build{folder}", *theirs]
-    spec = ["tools/bundling/equiview.spec", "--", *["--gpl"] * ours.gpl]
-    return subprocess.call([*python, "-m", "PyInstaller", *options, *spec], cwd=ROOT)
+    has_packages = all(importlib.util.find_spec(name) for name in ("PyInstaller", "moderngl"))
+    command = [sys.executable if has_packages else str(python_with("bundle"))]
+    subfolder = ""
+    if arguments.windows:
+        command.append("tools/wine.py")
+        subfolder = "/windows"
+    command += ["-m", "PyInstaller", "--noconfirm", "--clean"]
+    command += [f"--distpath=dist{subfolder}", f"--workpath=build{subfolder}", *pyinstaller_options]
+    command += ["tools/bundling/equiview.spec", "--"]  # what follows is for the spec
+    if arguments.gpl:
+        command.append("--gpl")
+    return subprocess.call(command, cwd=ROOT)
 
 
 if __name__ == "__main__":

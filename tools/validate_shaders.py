@@ -1,10 +1,15 @@
-"""Run glslangValidator on every shader, in every variant that the renderer can ask for."""
+"""Run glslangValidator on every shader, in every variant that the renderer can ask for.
+
+A variant is a shader compiled with some `#define`s. A choice is a list of defines of which a variant has exactly one,
+where "" stands for none. A family is a list of choices, and every combination of them is checked.
+"""
 
 import itertools
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from viewer.core.colour import Transfer
@@ -12,42 +17,66 @@ from viewer.core.projections import PROJECTIONS
 from viewer.gpu.graphics import shader_source
 from viewer.resources import resource
 
-_PLACES = [
-    [f"PROJECTION {name.upper()}" for name in PROJECTIONS],
-    [f"LAYOUT layouts/{path.name}" for path in sorted(resource("shaders", "layouts").iterdir())],
-]
-_LAYOUT_VERTICES = [
-    f"LAYOUT_VERTEX layout_vertex/{path.name}" for path in sorted(resource("shaders", "layout_vertex").iterdir())
-]
-_PLANES = [[f"TRANSFER_{transfer.name}" for transfer in Transfer], ["", "PAIRED"], ["", "WIDE"]]
-# For each shader, the sets of choices whose every combination is tried.
-_VARIANTS = {
-    "panorama.vert": [[["", *_LAYOUT_VERTICES]]],
-    "wanted.frag": [[*_PLACES, ["", "ONE_LEVEL"]]],
-    "develop.frag": [_PLANES],
+Choice = list[str]
+Family = list[Choice]
+
+
+def _includes(define: str, folder: str) -> Choice:
+    """Return a choice among the files of a folder in shaders/."""
+    return [f"{define} {folder}/{path.name}" for path in sorted(resource("shaders", folder).iterdir())]
+
+
+_ANY_PROJECTION = [f"PROJECTION {name.upper()}" for name in PROJECTIONS]
+_ANY_LAYOUT = _includes("LAYOUT", "layouts")
+# Where a family varies something that doesn't depend on these, one of each is enough.
+_ONE_PROJECTION = _ANY_PROJECTION[:1]
+_ONE_LAYOUT = _ANY_LAYOUT[-1:]
+_ANY_FILTER = ["", "FINE", "ONE_LEVEL"]
+_VIDEO_FORMATS = [[f"TRANSFER_{transfer.name}" for transfer in Transfer], ["", "PAIRED"], ["", "WIDE"]]
+
+_FAMILIES: dict[str, list[Family]] = {
+    "panorama.vert": [[["", *_includes("LAYOUT_VERTEX", "layout_vertex")]]],
+    "wanted.frag": [[_ANY_PROJECTION, _ANY_LAYOUT, ["", "ONE_LEVEL"]]],
+    "develop.frag": [_VIDEO_FORMATS],
     "halve.frag": [[["", "EVEN"]]],
     "panorama.frag": [
-        [*_PLACES, ["", "FINE", "ONE_LEVEL"], ["", "TILED"], ["", "DEEP", "ENLARGED"]],
-        [_PLACES[0][:1], _PLACES[1], ["PLANES"], ["", "FINE", "ONE_LEVEL"], ["", "DEEP"]],
-        [_PLACES[0][:1], _PLACES[1][-1:], ["PLANES"], ["ONE_LEVEL"], *_PLANES],
-        [_PLACES[0][:1], _PLACES[1], ["FINE"], ["", "TILED"], ["SHARP"], ["", "LINEAR"]],
+        [_ANY_PROJECTION, _ANY_LAYOUT, _ANY_FILTER, ["", "TILED"], ["", "DEEP", "ENLARGED"]],
+        [_ONE_PROJECTION, _ANY_LAYOUT, ["PLANES"], _ANY_FILTER, ["", "DEEP"]],
+        [_ONE_PROJECTION, _ONE_LAYOUT, ["PLANES"], ["ONE_LEVEL"], *_VIDEO_FORMATS],
+        [_ONE_PROJECTION, _ANY_LAYOUT, ["FINE"], ["", "TILED"], ["SHARP"], ["", "LINEAR"]],
     ],
 }
+
+
+def _variants(shader: str) -> Iterator[tuple[str, ...]]:
+    """Yield the defines of each variant of a shader. One that is not listed has a single variant, with none."""
+    for family in _FAMILIES.get(shader, [[]]):
+        for combination in itertools.product(*family):
+            defines = tuple(define for define in combination if define)
+            is_cube = shader == "panorama.frag" and "LAYOUT layouts/cube.glsl" in defines
+            if is_cube and "TILED" not in defines:
+                continue  # cubes are always tiled
+            yield defines
+
+
+def _file_name(shader: str, defines: tuple[str, ...]) -> str:
+    """Name a variant's file after its defines, so that an error message tells which variant failed."""
+    words = [Path(define.split()[-1]).stem for define in defines]
+    return "-".join([*words, shader])
 
 
 def main() -> int:
     if not shutil.which("glslangValidator"):
         print("Skipped: glslangValidator is missing. It comes with glslang, or with the Vulkan SDK.")
-        return int(sys.platform == "linux")  # where it should have been installed for us
+        return 1 if sys.platform == "linux" else 0  # on Linux, tools/check.py should have installed it
+    shaders = sorted(path.name for path in resource("shaders", "").iterdir() if path.suffix in (".vert", ".frag"))
     with tempfile.TemporaryDirectory() as folder:
         files = []
-        for shader in sorted(path for path in resource("shaders", "").iterdir() if path.suffix in (".vert", ".frag")):
-            for choice in (each for sets in _VARIANTS.get(shader.name, [[]]) for each in itertools.product(*sets)):
-                defines = tuple(filter(None, choice))
-                if "LAYOUT layouts/cube.glsl" in defines and shader.name == "panorama.frag" and "TILED" not in defines:
-                    continue  # cubes are always tiled
-                files.append("-".join([*(Path(define.split()[-1]).stem for define in defines), shader.name]))
-                Path(folder, files[-1]).write_text(shader_source(shader.name, defines), encoding="utf-8")
+        for shader in shaders:
+            for defines in _variants(shader):
+                name = _file_name(shader, defines)
+                Path(folder, name).write_text(shader_source(shader, defines), encoding="utf-8")
+                files.append(name)
         result = subprocess.run(["glslangValidator", *files], cwd=folder, capture_output=True, text=True)
     print(result.stdout if result.returncode else f"{len(files)} shader variants are valid GLSL")
     return result.returncode

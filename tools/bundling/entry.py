@@ -1,6 +1,7 @@
-"""Where the bundle starts."""
+"""The bundle's entry point: it cleans up PyInstaller's environment variables, then runs the `equiview` command."""
 
 import os
+import runpy
 import sys
 
 
@@ -20,6 +21,4 @@ def restore_environment() -> None:
 
 if __name__ == "__main__":
     restore_environment()
-    import runpy
-
     runpy.run_module("viewer", run_name="__main__")

@@ -8,21 +8,22 @@ from PyInstaller.utils.hooks import collect_dynamic_libs, collect_submodules
 
 ROOT = Path(SPECPATH).parents[1]
 
-# All of ours, since some are imported late or by name.
+# Every module of ours is named, since some are imported late or by name.
 OURS = [
     ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for file in sorted((ROOT / "viewer").rglob("*.py"))
 ]
-# Imported by name, or from compiled code. The rest of imagecodecs would triple its size.
+# PyInstaller can't find what is imported by name, or from compiled code. The rest of imagecodecs would triple the size.
 CODEC_NAMES = "shared shared_cython jpegxl rgbe tiff brotli avif cms"
 CODECS = [f"imagecodecs._{name}" for name in CODEC_NAMES.split()]
 HIDDEN = [*OURS, *CODECS, *collect_submodules("glcontext"), "_moderngl", "_libvips", "_cffi_backend", "OpenEXR"]
+HIDDEN += collect_submodules("wakepy")
 if sys.platform == "win32":
     HIDDEN.append("winreg")
 
-# Only mentioned by our libraries.
+# Our libraries mention these, but never use them for us.
 LEFT_OUT = ["readline", "imagecodecs._imagecodecs"]
-LEFT_OUT += ["tkinter", "matplotlib", "setuptools", "pytest", "hypothesis", "mypy", "psutil"]
+LEFT_OUT += ["tkinter", "matplotlib", "setuptools", "pytest", "hypothesis", "mypy", "psutil", "coverage"]
 
 # The wheels of pillow-heif and PyAV hold x264 and x265, which are under the GPL. miniaudio is only for video.
 GPL = ["pillow_heif", "_pillow_heif", "av", "miniaudio", "_miniaudio"]
@@ -49,6 +50,7 @@ modules = PYZ(analysis.pure)
 
 
 def program(name, console):
+    """Describe one executable. On Windows, one without a console opens no terminal."""
     icon = str(ROOT / "assets" / "icon.png") if sys.platform == "win32" else None
     return EXE(modules, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, upx=False)
 

@@ -1,1 +1,1 @@
-"""What tools/wine.py is made of."""
+"""Building the Windows Python that tools/wine.py runs."""

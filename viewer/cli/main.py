@@ -49,7 +49,8 @@ def main(arguments: Sequence[str]) -> int:
 
 def run() -> NoReturn:
     """The process's entry point: it sets up what belongs to the whole process, runs `main` and exits."""
-    warnings.simplefilter("ignore")  # the decoders' own; what matters of them becomes a note
+    # What matters of the decoders' own warnings becomes a note. Appended, this filter yields to PYTHONWARNINGS.
+    warnings.simplefilter("ignore", append=True)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a spinning thread for every core
     if sys.stdout and hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
