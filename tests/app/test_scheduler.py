@@ -75,7 +75,7 @@ class Bench:
 
     def update_views(self, now):
         view = self.session.navigator.view if self.session.pane else None
-        self.changed = view != self.drawn_view
+        self.changed = view != self.drawn_view or self.moving(None)  # a video has a new frame in every turn
         self.drawn_view = view
         return self.changed
 
@@ -106,8 +106,8 @@ class Bench:
     def advance(self):
         pass
 
-    def drawn(self, governor):
-        pass
+    def drawn(self, view_moved):
+        self.view_moved = view_moved
 
     def next_due(self):
         return self.frame_due
@@ -167,6 +167,18 @@ def test_the_governor_hears_only_of_frames_in_an_unbroken_motion(bench):
     bench.turn()
     bench.turn(handle_input=bench.nudge)
     assert bench.frame_times == pytest.approx([0.02, 0.021, 0.02])
+
+
+def test_a_video_under_a_still_view_is_not_judged_against_the_display(bench):
+    bench.playhead = SimpleNamespace(playing=True)
+    bench.frame_due = 0
+    bench.frame_seconds = 0.03
+    bench.frame_times.clear()
+    for _ in range(3):
+        bench.turn()
+    assert not bench.frame_times and not bench.view_moved
+    bench.turn(handle_input=bench.nudge)
+    assert bench.frame_times == pytest.approx([0.03]) and bench.view_moved
 
 
 def test_work_that_uses_up_the_budget_leaves_the_rest_to_the_next_turn(bench):

@@ -66,7 +66,7 @@ class Loop:
             new_surface=screen.new_surface,
         )
         self._controls = Controls(session.navigator)
-        self._playback = Playback(session, wake)
+        self._playback = Playback(session, screen.governor, wake)
         self._display = Display(window, screen, session, self._playback, self._controls, workers)
         self._scheduler = Scheduler(session, self._display, self._playback, screen.governor, time.perf_counter)
         self._keep_awake = KeepAwake()

@@ -30,8 +30,9 @@ class Playback:
     the next.
     """
 
-    def __init__(self, session: Session, wake: Callable[[], None]) -> None:
+    def __init__(self, session: Session, governor: Governor, wake: Callable[[], None]) -> None:
         self._session = session
+        self._governor = governor
         self._wake = wake
         self.volume = 1.0
         self.muted = False
@@ -117,12 +118,13 @@ class Playback:
             if pane not in needed_by_tasks:
                 self._upload_due_frame(player, pane, video)
 
-    def drawn(self, governor: Governor) -> None:
-        """Note that the window has been drawn, and tell the governor how long a playing frame took."""
-        if self._frame_taken_at is not None:
+    def drawn(self, view_moved: bool) -> None:
+        """Note that the window has been drawn. Under a still view, tell the governor how long a playing frame took."""
+        if self._frame_taken_at is not None and self._player:
             seconds = time.perf_counter() - self._frame_taken_at
             self._draw_times.append(seconds)
-            governor.frame_took(seconds, loading=False)
+            if not view_moved:
+                self._governor.video_frame_took(seconds, self._player.frame_interval)
         self._frame_taken_at = None
 
     def next_due(self) -> float | None:
@@ -161,6 +163,7 @@ class Playback:
         if not panes:
             self.close()
             return
+        self._governor.video_started()
         leader, *followers = panes
         if self._player is None or leader is not self._leading_pane:
             self._player = self._replace_player(leader)

@@ -11,7 +11,8 @@ order in which a turn applies them.
    during an upload or in the first moment. The panels are loaded only after it, unless it is long in coming.
 4. **A minimised window** is not drawn. Its uploads and tasks go on.
 5. **A frame is drawn if anything changed.** The time between two frames of an unbroken motion tells the governor how
-   fast the driver is. A sleep breaks the motion.
+   fast the driver is. A sleep breaks the motion. Frames that only a video changed don't count: the playback times
+   those, against the video's own frame rate.
 6. **The rest of the budget refines the picture,** unless the view or its video is moving. A preview isn't refined while
    full detail is on its way, unless that takes long.
 7. **With nothing loading or playing, the next picture is uploaded ahead,** and after that, unused memory is given back.
@@ -70,7 +71,7 @@ class ScheduledPlayback(Protocol):
     def playhead(self) -> Playhead | None: ...
     def moving(self, pane: Pane) -> bool: ...
     def advance(self) -> None: ...
-    def drawn(self, governor: Governor) -> None: ...
+    def drawn(self, view_moved: bool) -> None: ...
     def next_due(self) -> float | None: ...
 
 
@@ -98,6 +99,7 @@ class Scheduler:
         self._started_at = clock()
         self._asleep_since: float | None = None  # None if the last turn asked to go on at once
         self._was_moving = False  # whether the view was moving before this turn's input
+        self._last_turns_view = session.navigator.view
 
         self._changed_at = 0.0  # when the picture last changed
         self._frame_seconds = 0.0  # between its last two changes
@@ -106,9 +108,7 @@ class Scheduler:
     @property
     def wants_screen_awake(self) -> bool:
         """Whether the user is watching without touching anything: a video plays or a slideshow runs, in sight."""
-        playhead = self._playback.playhead
-        playing = playhead is not None and playhead.playing
-        return (playing or self._in_slideshow) and not self._display.minimised
+        return (self._video_is_playing or self._in_slideshow) and not self._display.minimised
 
     def begin_turn(self) -> float:
         """Note that the loop has woken, and return the time that everything in this turn is drawn for."""
@@ -123,12 +123,23 @@ class Scheduler:
         if self._session.navigator.moving and not self._was_moving:
             self._draw_first_frame_of_move(now)
         wait = self._work_and_draw(now)
+        self._last_turns_view = self._session.navigator.view
         self._asleep_since = None if wait == 0 else self._clock()
         return wait
 
     def draw_now(self) -> None:
         """Draw outside a turn. Some systems hold the loop up while the window's edge is dragged, and call this."""
         self._draw(self._clock())
+
+    @property
+    def _video_is_playing(self) -> bool:
+        playhead = self._playback.playhead
+        return playhead is not None and playhead.playing
+
+    @property
+    def _view_moved(self) -> bool:
+        """Whether the view has changed in this turn."""
+        return self._session.navigator.view != self._last_turns_view
 
     @property
     def _in_slideshow(self) -> bool:
@@ -158,7 +169,7 @@ class Scheduler:
             return _EMPTY_FRAME_DELAY_SECONDS - age
 
         drew = self._draw(now)
-        self._playback.drawn(self._governor)
+        self._playback.drawn(self._view_moved)
         work_wait = 0.0 if busy or budget_left <= 0 else self._use_spare_time(budget_left)
 
         panels_wait = None
@@ -186,7 +197,8 @@ class Scheduler:
         if changed:
             self._frame_seconds = now - self._changed_at
             self._changed_at = now
-            if self._motion_unbroken:
+            only_the_video_changed = self._video_is_playing and not self._view_moved
+            if self._motion_unbroken and not only_the_video_changed:
                 self._governor.frame_took(self._frame_seconds, loading)
         self._motion_unbroken = changed
         return self._display.draw(now, loading)

@@ -73,6 +73,12 @@ class Player:
             return machine.time
 
     @property
+    def frame_interval(self) -> float:
+        """The usual seconds from one frame to the next, in whichever video has the most frames a second."""
+        with self._monitor.for_window() as machine:
+            return min(queue.frame_interval for queue in machine.queues)
+
+    @property
     def playing(self) -> bool:
         with self._monitor.for_window() as machine:
             return machine.playing
