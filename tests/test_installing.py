@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 @pytest.fixture
 def tool(monkeypatch):
     """Imports a script of tools/, which finds its neighbours as when it is run."""
-    monkeypatch.syspath_prepend(ROOT / "tools")
+    monkeypatch.setattr(sys, "path", [str(ROOT / "tools"), *sys.path])
     return importlib.import_module
 
 
