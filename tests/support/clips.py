@@ -71,6 +71,8 @@ def write(path, *tracks, fps=10, times=None, codec="libx264", form="yuv420p", ma
                 context.sample_aspect_ratio = more["aspect"]
             streams.append(stream)
         voice = sound and out.add_stream(sound[0], RATE, layout=sound[1])
+        if voice and sound[0] == "aac":
+            voice.codec_context.bit_rate = 96_000 * len(sound[2])  # PyAV's own choice differs by version
         packets = []
         for stream, pictures in zip(streams, tracks, strict=True):
             for pixels, time in zip(pictures, times, strict=True):
@@ -154,6 +156,9 @@ def apple(path, projection):
 
 
 def ambisonic(path, entry="mp4a", order=(0, 1, 2, 3)):
+    """Mark the second track as ambisonic. `entry` is the type of its description."""
+    if entry == "sowt" and b"lpcm" in path.read_bytes():  # as PyAV 19 describes four channels of PCM
+        entry = "lpcm"
     described = box(b"SA3D", struct.pack(">BBIBBI4I", 0, 0, 1, 0, 0, 4, *order))
     return add_boxes(path, f"trak+ mdia minf stbl stsd {entry}", described)
 
