@@ -160,10 +160,13 @@ def test_insta360_videos_become_known_as_a_kind_of_mp4(tmp_path):
     assert "equiview.desktop" in run("gio", "mime", "video/x-insta360")
 
 
-def test_dji_videos_are_offered_whatever_brand_their_header_has(tmp_path):
-    (tmp_path / "A.OSV").write_bytes(b"\0\0\0\x18ftypavc1\0\0\0\0avc1isom")
+@pytest.mark.parametrize(
+    ("name", "head"), [("A.OSV", b"\0\0\0\x18ftypavc1\0\0\0\0avc1isom"), ("a.btf", b"II+\0\x08\0")]
+)
+def test_files_that_the_system_cannot_tell_by_content_are_offered(tmp_path, name, head):
+    (tmp_path / name).write_bytes(head)
     launcher.install()
-    mime_type = run("gio", "info", "-a", "standard::content-type", tmp_path / "A.OSV").split()[-1]
+    mime_type = run("gio", "info", "-a", "standard::content-type", tmp_path / name).split()[-1]
     assert "equiview.desktop" in run("gio", "mime", mime_type)
 
 

@@ -31,14 +31,23 @@ _MIME_PACKAGE = """\
 <mime-info xmlns="http://www.freedesktop.org/standards/shared-mime-info">
 {}</mime-info>
 """
-# A camera's own extension for MP4. Whatever opens MP4 is offered for such a file, whichever brand its header has.
-_KIND_OF_MP4 = """\
+
+
+def _subtype(mime_type: str, parent: str, description: str, *extensions: str) -> dict[str, str]:
+    """Define a type by its extensions, for files that the system can't tell by their content.
+
+    Whatever opens the parent type is offered for it.
+    """
+    globs = "".join(f'    <glob pattern="*{extension}"/>\n' for extension in extensions)
+    definition = f"""\
   <mime-type type="{mime_type}">
-    <comment>{maker} video</comment>
-    <sub-class-of type="video/mp4"/>
-    <glob pattern="*{extension}"/>
-  </mime-type>
+    <comment>{description}</comment>
+    <sub-class-of type="{parent}"/>
+{globs}  </mime-type>
 """
+    return {mime_type: definition}
+
+
 # The definitions of types that a system may not know.
 _DEFINITIONS = {
     # It is told by content alone, since other programs' text files end in .hdr too.
@@ -51,8 +60,9 @@ _DEFINITIONS = {
     </magic>
   </mime-type>
 """,
-    "video/x-insta360": _KIND_OF_MP4.format(mime_type="video/x-insta360", maker="Insta360", extension=".insv"),
-    "video/x-dji-osv": _KIND_OF_MP4.format(mime_type="video/x-dji-osv", maker="DJI", extension=".osv"),
+    **_subtype("image/x-bigtiff", "image/tiff", "BigTIFF image", ".btf", ".tf8"),
+    **_subtype("video/x-insta360", "video/mp4", "Insta360 video", ".insv"),
+    **_subtype("video/x-dji-osv", "video/mp4", "DJI video", ".osv"),
 }
 
 
