@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from viewer.core import view as core
 from viewer.core.draw_spec import draw_spec
 from viewer.core.errors import PanoramaError
-from viewer.core.motion.opening import opening_view
+from viewer.core.navigation.opening import opening_view
 from viewer.core.options import MAX_OUTPUT_PIXELS, Options
 from viewer.core.panorama import Overrides, Panorama
 from viewer.core.pose import Pose

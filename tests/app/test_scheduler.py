@@ -9,7 +9,7 @@ from PIL import Image
 from tests.support import truth
 from tests.support.stand_ins import HeadlessApp, StandInSurface
 from viewer.app.scheduler import Scheduler
-from viewer.core.motion.autoplay import Auto
+from viewer.core.navigation.autoplay import AutoplayMode
 from viewer.core.view import View
 
 
@@ -246,7 +246,7 @@ def test_it_sleeps_until_the_soonest_thing_that_is_due(bench, soonest):
 
 
 def test_a_motion_never_spins_the_processor(bench):
-    bench.session.autoplay.start(Auto.SLIDESHOW, bench.now)
+    bench.session.autoplay.start(AutoplayMode.SLIDESHOW, bench.now)
     assert bench.turn() == pytest.approx(1 / 60)
     assert bench.turn(handle_input=bench.nudge) == pytest.approx(1 / 360)
     bench.frame_seconds = 1 / 60  # the driver waits for the display
@@ -257,12 +257,12 @@ def test_a_motion_never_spins_the_processor(bench):
 @pytest.mark.parametrize(
     "playing, mode, watching",
     [
-        (None, Auto.OFF, False),
-        (None, Auto.ROTATING, False),
-        (None, Auto.SLIDESHOW, True),
-        (False, Auto.OFF, False),
-        (False, Auto.SLIDESHOW, True),
-        (True, Auto.OFF, True),
+        (None, AutoplayMode.OFF, False),
+        (None, AutoplayMode.ROTATING, False),
+        (None, AutoplayMode.SLIDESHOW, True),
+        (False, AutoplayMode.OFF, False),
+        (False, AutoplayMode.SLIDESHOW, True),
+        (True, AutoplayMode.OFF, True),
     ],
 )
 def test_the_screen_is_kept_awake_only_for_a_video_or_a_slideshow_in_sight(bench, playing, mode, watching, minimised):

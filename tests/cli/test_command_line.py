@@ -10,7 +10,7 @@ from PIL import Image
 
 import viewer
 from tests.support import truth
-from viewer.cli.arguments import expanded
+from viewer.cli.arguments import expand_wildcards
 from viewer.cli.main import main
 
 ROOT = Path(__file__).parents[2]
@@ -143,7 +143,9 @@ def test_the_example_tours_cube_and_sphere_show_the_same_picture(tmp_path):
 
 def test_wildcards(tmp_path, capsys):
     paths = [truth.save(truth.sphere((8, 4)), tmp_path / "trip [1]" / name) for name in ("a2.png", "a10.png")]
-    assert expanded(tmp_path / "trip [1]/a*.png") == paths and expanded(tmp_path / "*.no") == [tmp_path / "*.no"]
+    assert expand_wildcards(tmp_path / "trip [1]/a*.png") == paths and expand_wildcards(tmp_path / "*.no") == [
+        tmp_path / "*.no"
+    ]
     # Elsewhere the shell has had its turn, and a star is only a character.
     assert call("--info", tmp_path / "trip [1]/a*.png") == (sys.platform != "win32")
 

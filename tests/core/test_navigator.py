@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from tests.support import truth
 from tests.support.looking import described
 from viewer.core.camera import Camera
-from viewer.core.motion.limits import Limits
-from viewer.core.motion.navigator import Navigator
-from viewer.core.motion.opening import opening_view
+from viewer.core.navigation.limits import Limits
+from viewer.core.navigation.navigator import Navigator
+from viewer.core.navigation.opening import opening_view
 from viewer.core.pose import Pose, tilted, to_image
 from viewer.core.projections import PROJECTIONS
 from viewer.core.tour import Bounds, Scene

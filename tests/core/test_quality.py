@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from viewer.core.motion.quality import BEST, GOOD, PLAIN, TRILINEAR, Governor
+from viewer.core.navigation.quality import BEST, GOOD, PLAIN, TRILINEAR, Governor
 
 
 def settle(governor, cost, loading=False):
@@ -14,18 +14,18 @@ def settle(governor, cost, loading=False):
 
 def test_a_fast_driver_gets_the_best_even_after_a_busy_spell():
     governor = Governor(60)
-    governor.still_took(0.004)
+    governor.refinement_took(0.004)
     assert settle(governor, lambda quality: 0.003) == BEST
     assert settle(governor, lambda quality: 0.06, loading=True) != BEST
-    governor.still_took(0.004)
+    governor.refinement_took(0.004)
     assert governor.quality == BEST
 
 
 def test_a_filter_that_proved_too_slow_is_not_tried_again():
     governor = Governor(60)
-    governor.still_took(0.02)
+    governor.refinement_took(0.02)
     found = settle(governor, lambda quality: 0.03 if quality == BEST else 0.01)
-    governor.still_took(0.02)
+    governor.refinement_took(0.02)
     assert governor.quality == found and found.grid == 2
 
 
@@ -44,7 +44,7 @@ def test_fewer_pixels_are_tried_again_when_frames_get_much_slower():
 
 def test_it_climbs_back_after_a_slow_spell_but_tries_ever_more_rarely():
     governor = Governor(60)
-    governor.still_took(0.004)
+    governor.refinement_took(0.004)
     assert settle(governor, lambda quality: 0.03) == PLAIN
     assert [settle(governor, lambda quality: 0.003) for _ in range(12)][-1] == BEST
 
@@ -57,16 +57,16 @@ def test_it_climbs_back_after_a_slow_spell_but_tries_ever_more_rarely():
 
 def test_a_slower_screen_or_another_size_is_judged_afresh():
     governor = Governor(120)
-    governor.still_took(0.004)
+    governor.refinement_took(0.004)
     assert settle(governor, lambda quality: 0.003) == PLAIN  # frames come at 60 a second, whatever they cost
     governor.set_display(60, (1920, 1080))
-    governor.still_took(0.004)
+    governor.refinement_took(0.004)
     assert settle(governor, lambda quality: 0.003) == BEST
 
 
 def test_only_a_slow_software_driver_draws_a_preview_small_and_never_below_its_detail():
     software, fast = Governor(60, software=True), Governor(60, software=True)
-    fast.still_took(0.004)
+    fast.refinement_took(0.004)
     assert software.for_a_moment(0.4).scale == 0.5
     assert software.for_a_moment(0.6) == software.quality == PLAIN
     slow_gpu = Governor(60)
@@ -163,7 +163,7 @@ def test_each_change_of_quality_is_logged_once_with_its_reason(caplog):
     with caplog.at_level(logging.INFO, "viewer"):
         settle(governor, lambda quality: 0.03)
         governor.set_display(60, (640, 400))
-        governor.still_took(0.004)
+        governor.refinement_took(0.004)
     assert [message.removeprefix("drawing a moving view with ") for message in caplog.messages] == [
         "one trilinear sample, because frames took 30.0 ms, and may take 21.7 ms",
         "one bilinear sample at 100% of the size, because frames took 30.0 ms, and may take 21.7 ms",

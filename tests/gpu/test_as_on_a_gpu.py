@@ -6,7 +6,7 @@ import pytest
 from tests.support import clips, truth
 from tests.support.looking import load, look
 from viewer.core.draw_spec import draw_spec
-from viewer.core.motion.quality import BEST, GOOD, PLAIN, TRILINEAR, Governor
+from viewer.core.navigation.quality import BEST, GOOD, PLAIN, TRILINEAR, Governor
 from viewer.core.pixels import Box
 from viewer.core.view import View
 from viewer.export.exporter import Exporter

@@ -10,7 +10,7 @@ import pytest
 from tests.support import truth
 from tests.support.looking import exporter, load, look
 from viewer.core.draw_spec import draw_spec
-from viewer.core.motion.quality import Governor
+from viewer.core.navigation.quality import Governor
 from viewer.core.panorama import Item, Overrides
 from viewer.core.pixels import Box, Pixels
 from viewer.core.view import View
@@ -47,7 +47,7 @@ class Stalled:
                     self._go.wait()
                 yield pixels.crop(box)
 
-        self._steps = assemble.growing([strips], pixels.size, False, self.job)
+        self._steps = assemble.assemble_progressively([strips], pixels.size, False, self.job)
         self.picture = next(self._steps)
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()

@@ -12,7 +12,7 @@ from tests.support.video_memory import ScarceMemory
 from viewer.core.draw_spec import draw_spec
 from viewer.core.errors import OutOfVideoMemory
 from viewer.core.layout import Layout, LayoutTexture, Mapping
-from viewer.core.motion.quality import BEST, PLAIN
+from viewer.core.navigation.quality import BEST, PLAIN
 from viewer.core.pixels import Box
 from viewer.core.tiles import Tiling
 from viewer.core.view import View

@@ -6,7 +6,7 @@ import pytest
 from tests.support import truth
 from tests.support.looking import exporter, load
 from viewer.core.draw_spec import draw_spec
-from viewer.core.motion.quality import BEST, PLAIN, Quality
+from viewer.core.navigation.quality import BEST, PLAIN, Quality
 from viewer.core.pixels import Box, Pixels
 from viewer.core.view import View
 from viewer.gpu.photo_texture import PhotoTexture

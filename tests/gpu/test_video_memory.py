@@ -12,7 +12,7 @@ from tests.support.looking import load
 from tests.support.video_memory import ScarceMemory
 from viewer.core.draw_spec import draw_spec
 from viewer.core.errors import OutOfVideoMemory
-from viewer.core.motion.quality import BEST, Quality
+from viewer.core.navigation.quality import BEST, Quality
 from viewer.core.pixels import Box
 from viewer.core.sprite import Bitmap, Sprite
 from viewer.core.view import View

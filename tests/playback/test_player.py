@@ -13,7 +13,7 @@ from tests.support.looking import load
 from tests.support.watching import Watcher
 from viewer.core.panorama import Item
 from viewer.core.video import Frame
-from viewer.sources.video import track
+from viewer.sources.video.decoding import track
 from viewer.sources.video.reader import VideoReader
 
 

@@ -10,7 +10,7 @@ from tests.support import truth
 from tests.support.looking import load, look
 from tests.support.sites import no_bug_reported
 from viewer.core.errors import PanoramaError
-from viewer.core.motion.opening import opening_view
+from viewer.core.navigation.opening import opening_view
 from viewer.core.panorama import Item, Overrides
 from viewer.core.tour import HotSpot, arrival
 from viewer.core.view import View

@@ -10,7 +10,7 @@ from tests.gpu.test_motion import frame
 from tests.sources.lenses import scene
 from tests.support import truth
 from tests.support.looking import load, look
-from viewer.core.motion.quality import BEST, PLAIN, Quality
+from viewer.core.navigation.quality import BEST, PLAIN, Quality
 from viewer.core.panorama import Item, Panorama
 from viewer.core.pixels import Pixels
 from viewer.core.view import View

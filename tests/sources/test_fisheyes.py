@@ -10,7 +10,7 @@ from tests.gpu.test_motion import frame
 from tests.sources.lenses import BACK, USUAL, Lens, pair, scene, seam_error, shot
 from tests.support import truth
 from tests.support.looking import load, look
-from viewer.core.motion.quality import BEST, PLAIN, Quality
+from viewer.core.navigation.quality import BEST, PLAIN, Quality
 from viewer.core.notes import NoteKind
 from viewer.core.panorama import Item
 from viewer.core.tiles import Pyramid

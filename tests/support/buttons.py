@@ -5,15 +5,15 @@ from viewer.core.pixels import Box
 from viewer.core.view import View
 from viewer.ui.panels.hud import Hud
 from viewer.ui.regions import Target
-from viewer.ui.status import Panels, Shelf, Side, Status
+from viewer.ui.status import Browsable, PanelState, Side, Status
 
 
 def composed(size=(640, 400), menu=None, panorama=None, count=1, scale=1, **status):
-    panels, panorama, width = Panels(float), panorama or described(), size[0] // count
+    panels, panorama, width = PanelState(float), panorama or described(), size[0] // count
     panels.menu = menu
     boxes = [Box(index * width, 0, width, size[1]) for index in range(count)]
-    sides, shelf = [Side(panorama, View(), box, box) for box in boxes], Shelf([panorama.item] * 2)
-    return Hud(panels).compose(Status(size, scale, None, 0.0, sides, **{"shelf": shelf} | status), 0.0)
+    sides, browsable = [Side(panorama, View(), box, box) for box in boxes], Browsable([panorama.item] * 2)
+    return Hud(panels).compose(Status(size, scale, None, 0.0, sides, **{"browsable": browsable} | status), 0.0)
 
 
 def box_of(action, **how):

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from viewer.core.draw_spec import draw_spec
-from viewer.core.motion.opening import opening_view
+from viewer.core.navigation.opening import opening_view
 from viewer.core.orientation import Orientation
 from viewer.core.panorama import Item, Overrides, Panorama
 from viewer.core.pose import Pose

@@ -14,7 +14,7 @@ from viewer.core.pixels import Pixels
 from viewer.core.tiles import Pyramid, Tile
 from viewer.desktop.state import StateStore
 from viewer.sources.job import Job
-from viewer.ui.status import Panels
+from viewer.ui.status import PanelState
 
 
 class StandInSurface:
@@ -62,7 +62,7 @@ class HeadlessApp:
         loader = Loader(self, self.corrections, lambda: 16384)
         self.prefetcher = Prefetcher(loader, self)
         self.browser = Browser(loader, self.prefetcher)
-        self.session = Session(self.browser, loader, self.prefetcher, self, Panels(lambda: 0.0), self.new_surface)
+        self.session = Session(self.browser, loader, self.prefetcher, self, PanelState(lambda: 0.0), self.new_surface)
         self.session.stage.resize((16, 8))
 
     def new_surface(self):

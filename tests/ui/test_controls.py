@@ -1,7 +1,7 @@
 import pytest
 
-from viewer.core.motion.limits import Limits
-from viewer.core.motion.navigator import Navigator
+from viewer.core.navigation.limits import Limits
+from viewer.core.navigation.navigator import Navigator
 from viewer.core.view import View
 from viewer.ui.actions import ClickSpot, GoTo, Look, Play, Scrub
 from viewer.ui.controls import Controls
@@ -14,7 +14,7 @@ def played(events, regions):
     controls = Controls(navigator)
     actions = [action for now, event in enumerate(events) for action in controls.handle(event, regions, now)]
     controls.advance(len(events))
-    return [action for action in actions if action is not Look.TAKE_HOLD], navigator.view.yaw
+    return [action for action in actions if action is not Look.START_TURNING], navigator.view.yaw
 
 
 @pytest.mark.parametrize("end", [300, 200])

@@ -16,7 +16,7 @@ from viewer.ui.bindings import BY_ACTION, GROUPS
 from viewer.ui.panels import paint
 from viewer.ui.panels.hud import Hud
 from viewer.ui.regions import Regions
-from viewer.ui.status import Panels, Playhead, Progress, Shelf, Side, Status
+from viewer.ui.status import Browsable, PanelState, Playhead, Progress, Side, Status
 
 ITEM = Item(Path("a very long name " * 12 + "日本語 \udcff.jpg"))
 PANORAMA = described(heading=10.0, notes=(Note("word " * 90),))._replace(item=ITEM)
@@ -36,10 +36,10 @@ def test_every_binding_has_an_action_and_is_in_the_manual():
 @pytest.mark.parametrize(("size", "scale"), [((240, 160), 1), ((500, 900), 1.25), ((1280, 720), 1), ((2560, 1440), 2)])
 @pytest.mark.parametrize("panel", Panel)
 def test_panels_stay_inside_the_window(size, scale, panel):
-    panels = Panels(lambda: 0.0)
+    panels = PanelState(lambda: 0.0)
     panels.toggle(panel)
-    panels.say("a note")
-    status = Status(size, scale, None, 0.0, sides(size), shelf=Shelf([ITEM] * 50, 20))
+    panels.show_note("a note")
+    status = Status(size, scale, None, 0.0, sides(size), browsable=Browsable([ITEM] * 50, 20))
     sprites = Hud(panels).compose(status, 0.0).sprites
     assert len(sprites) > 4
     assert all(
@@ -50,9 +50,9 @@ def test_panels_stay_inside_the_window(size, scale, panel):
 
 @pytest.mark.parametrize("size", [(1, 1), (30, 400), (400, 20), (90, 60)])
 def test_no_window_is_too_small_to_draw_in(size):
-    panels = Panels(lambda: 0.0)
+    panels = PanelState(lambda: 0.0)
     panels.open = list(Panel)
-    panels.say("a note")
+    panels.show_note("a note")
     panorama = PANORAMA._replace(scene=Scene(title="T", hot_spots=(HotSpot(0, 0, "label"),)))
     status = Status(
         size,
@@ -60,12 +60,12 @@ def test_no_window_is_too_small_to_draw_in(size):
         (0, 0),
         0.0,
         sides(size, panorama),
-        shelf=Shelf([ITEM] * 3),
+        browsable=Browsable([ITEM] * 3),
         progress=Progress("Opening", 0.5, -5),
         spot=0,
     )
     assert Hud(panels).compose(status, 0.0).sprites
-    assert Hud(Panels(float)).compose(Status(size, 1, None, 0.0, failure="why"), 0.0).sprites
+    assert Hud(PanelState(float)).compose(Status(size, 1, None, 0.0, failure="why"), 0.0).sprites
 
 
 def test_the_information_names_every_file_of_a_pair_once(monkeypatch):
@@ -73,7 +73,7 @@ def test_the_information_names_every_file_of_a_pair_once(monkeypatch):
     monkeypatch.setattr(
         paint, "text_image", lambda text, *rest, **style: painted.append(text) or real(text, *rest, **style)
     )
-    front, back, panels = Path("GF01.JPG"), Path("GB01.JPG"), Panels(float)
+    front, back, panels = Path("GF01.JPG"), Path("GB01.JPG"), PanelState(float)
     panels.toggle(Panel.INFO)
     pair = PANORAMA._replace(item=Item(front, parts=(front, back)))
     Hud(panels).compose(Status((800, 600), 1, None, 0.0, sides((800, 600), pair)), 10.0)
@@ -81,7 +81,7 @@ def test_the_information_names_every_file_of_a_pair_once(monkeypatch):
 
 
 def test_at_rest_nothing_is_drawn_and_nothing_is_due():
-    hud, status = Hud(Panels(float)), Status((800, 600), 1, (400, 300), 0.0, sides((800, 600)))
+    hud, status = Hud(PanelState(float)), Status((800, 600), 1, (400, 300), 0.0, sides((800, 600)))
     assert hud.compose(status, 0.0).sprites
     rested = hud.compose(status, 10.0)
     assert rested.sprites == [] and rested.next_change is None
@@ -95,7 +95,7 @@ def test_letters_beyond_ascii_are_drawn_and_not_boxes():
 def with_spots(spots, size=(800, 600), view=None, **more):
     panorama = PANORAMA._replace(scene=Scene(hot_spots=tuple(spots)), heading=None)
     status = Status(size, 1, None, -99.0, sides(size, panorama, view), **more)
-    hud = Hud(Panels(float))
+    hud = Hud(PanelState(float))
     hud.compose(status, 0.0)
     return hud.compose(status, 10.0)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from viewer.core.motion.limits import Limits
-from viewer.core.motion.navigator import Navigator
+from viewer.core.navigation.limits import Limits
+from viewer.core.navigation.navigator import Navigator
 from viewer.core.view import View
 from viewer.ui.controls import Controls
 from viewer.ui.events import Dropped, Scrolled

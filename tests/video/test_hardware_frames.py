@@ -11,9 +11,9 @@ from tests.support import clips, truth
 from tests.support.looking import load, look
 from tests.video.test_pictures import SPHERE, check_sphere
 from viewer.core.panorama import Item
-from viewer.sources.video import track
-from viewer.sources.video.decoder import TrackDecoder
-from viewer.sources.video.frames import ColourTags, make_frame
+from viewer.sources.video.decoding import track
+from viewer.sources.video.decoding.decoder import TrackDecoder
+from viewer.sources.video.decoding.frames import ColourTags, make_frame
 from viewer.sources.video.reader import VideoReader
 
 TWO_PLANES = {

@@ -8,12 +8,12 @@ from tests.support import clips, truth
 from tests.support.looking import exporter, load, look
 from viewer.core.draw_spec import draw_spec
 from viewer.core.errors import PanoramaError
-from viewer.core.motion.quality import PLAIN, Quality
+from viewer.core.navigation.quality import PLAIN, Quality
 from viewer.core.pixels import Box
 from viewer.core.video import Frame
 from viewer.core.view import View
 from viewer.gpu.sources import new_source, refill
-from viewer.sources.video.frames import ColourTags, make_frame
+from viewer.sources.video.decoding.frames import ColourTags, make_frame
 from viewer.sources.video.thumbnail import thumbnail
 
 SPHERE = truth.sphere((384, 192))

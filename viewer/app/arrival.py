@@ -4,9 +4,9 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from viewer.core import tour
-from viewer.core.motion.limits import Limits
-from viewer.core.motion.moves import on_planet
-from viewer.core.motion.opening import opening_view
+from viewer.core.navigation.limits import Limits
+from viewer.core.navigation.moves import on_planet
+from viewer.core.navigation.opening import opening_view
 from viewer.core.options import Options
 from viewer.core.panorama import Panorama
 from viewer.core.projections import PROJECTIONS, Size

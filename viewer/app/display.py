@@ -13,8 +13,8 @@ from viewer.app.playback import Playback
 from viewer.app.session import Session
 from viewer.app.thumbnails import Thumbnails
 from viewer.app.workers import Lane, Workers
-from viewer.core.motion.autoplay import Auto
-from viewer.core.motion.moves import on_planet
+from viewer.core.navigation.autoplay import AutoplayMode
+from viewer.core.navigation.moves import on_planet
 from viewer.core.pixels import Pixels
 from viewer.core.sprite import Sprite
 from viewer.desktop.launcher.install import is_installed
@@ -57,7 +57,7 @@ class Display:
 
     @property
     def minimised(self) -> bool:
-        return self._window.hidden
+        return self._window.minimised
 
     def warm_up(self) -> bool:
         """Get the driver ready for the first picture. Returns False if there was nothing to do."""
@@ -124,8 +124,8 @@ class Display:
         self.regions = self.regions._replace(targets=canvas.targets, scale=status.scale)
         self.next_change = canvas.next_change
         strip_is_open = Panel.THUMBNAILS in self._session.panels.open
-        self.thumbnails.want(self._hud.strip.visible if strip_is_open else (), status.shelf.position)
-        self._window.set_cursor(self._cursor(status, toolbar_hidden=self._hud.resting))
+        self.thumbnails.want(self._hud.strip.visible if strip_is_open else (), status.browsable.position)
+        self._window.set_cursor(self._cursor(status, toolbar_hidden=self._hud.toolbar_hidden))
         return canvas.sprites
 
     def _cursor(self, status: Status, toolbar_hidden: bool) -> Cursor:
@@ -153,7 +153,7 @@ class Display:
             exposure=focus.exposure if focus else 0.0,
             layouts=layouts_for(focus) if focus and session.panels.menu else {},
             playhead=self._playback.playhead,
-            shelf=session.browsable,
+            browsable=session.browsable,
             thumbnails=self.thumbnails.made,
             progress=self._progress(),
             failure=session.failure,
@@ -170,9 +170,9 @@ class Display:
         """The actions whose buttons are lit."""
         session = self._session
         switches: dict[Action, bool] = {
-            Look.ROTATE: session.autoplay.mode in (Auto.ROTATING, Auto.SCENE),
+            Look.ROTATE: session.autoplay.mode in (AutoplayMode.ROTATING, AutoplayMode.SCENE),
             Look.PLANET: on_planet(session.navigator.destination),
-            Browse.SLIDESHOW: session.autoplay.mode is Auto.SLIDESHOW,
+            Browse.SLIDESHOW: session.autoplay.mode is AutoplayMode.SLIDESHOW,
             Browse.KEEP_VIEW: session.keep_view,
             Compare.HALVES: session.stage.pinned is not None,
             Compare.DIVIDER: session.stage.divider is not None,
@@ -202,9 +202,9 @@ def _load_panels(status: Status) -> Iterator[Message]:
     """On a worker, import the panels and compose them once, so that their first real frame is quick."""
     from PIL import Image
 
-    from viewer.ui.panels.hud import rehearse
+    from viewer.ui.panels.hud import warm_up_caches
 
-    rehearse(status)
+    warm_up_caches(status)
     with Image.open(resource("assets", "icon.png"), formats=["PNG"]) as icon:
         rgba = icon.resize(_ICON_SIZE, Image.Resampling.BOX).tobytes()
     yield PanelsReady(icon=(_ICON_SIZE, rgba), installed=is_installed())

@@ -14,7 +14,7 @@ from viewer.core.tiles import Pyramid
 from viewer.resources import sample
 from viewer.sources.files.input_file import stamp
 from viewer.sources.files.listing import folder_of, items_for
-from viewer.sources.job import Job, Want, give_way
+from viewer.sources.job import Job, Want, lower_thread_priority
 from viewer.sources.load import versions
 from viewer.sources.tours.finding import at_scene
 
@@ -99,7 +99,7 @@ class Loader:
             del panorama
             # Showing what has come matters more than what is to come, and importing the next decoder holds the GIL.
             self._workers.first_picture.wait(_FIRST_PICTURE_SECONDS)
-            give_way()
+            lower_thread_priority()
 
     def _start_load(self, work: Work) -> Job:
         return self._workers.start(work, Job(self.texture_limit, forgiving=True, early=True), Lane.LOAD)

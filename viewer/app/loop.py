@@ -18,7 +18,7 @@ from viewer.app.prefetch import Prefetcher
 from viewer.app.scheduler import Scheduler, soonest
 from viewer.app.session import Session
 from viewer.app.workers import Workers
-from viewer.core.motion.autoplay import Auto
+from viewer.core.navigation.autoplay import AutoplayMode
 from viewer.core.projections import Point
 from viewer.desktop.keep_awake import KeepAwake
 from viewer.desktop.state import StateStore
@@ -29,7 +29,7 @@ from viewer.sources.job import Job
 from viewer.ui import actions
 from viewer.ui.controls import Controls
 from viewer.ui.events import Clicked, Dropped, Event, Moved, Notice
-from viewer.ui.status import Panels
+from viewer.ui.status import PanelState
 from viewer.ui.window.window import Window, wake
 
 _HOW_TO_DRAG = {
@@ -62,7 +62,7 @@ class Loop:
             loader=loader,
             prefetcher=prefetcher,
             workers=workers,
-            panels=Panels(time.perf_counter),
+            panels=PanelState(time.perf_counter),
             new_surface=screen.new_surface,
         )
         self._controls = Controls(session.navigator)
@@ -125,7 +125,7 @@ class Loop:
         panels = self._session.panels
         pane = stage.focus
         open_menu = panels.menu
-        if not actions.keeps_menu(action):
+        if not actions.keeps_menu_open(action):
             panels.menu = None
 
         match action:
@@ -143,7 +143,7 @@ class Loop:
                 self._playback.do(action)
             case actions.Gesture():
                 self._controls.next_gesture = action
-                panels.say(_HOW_TO_DRAG[action])
+                panels.show_note(_HOW_TO_DRAG[action])
             case actions.Menu():
                 panels.menu = None if open_menu is action else action
             case actions.Desktop():
@@ -161,7 +161,7 @@ class Loop:
             self._deliver(job, message)
         for note in self._state.take_notes():
             say(note)
-            self._session.panels.complain(note)
+            self._session.panels.show_error(note)
 
     def _deliver(self, job: Job, message: messages.Message) -> None:
         """Pass a worker's message to the part that is waiting for it."""
@@ -179,14 +179,14 @@ class Loop:
                 self._desktop.upgrade_state()
             case messages.LauncherChanged(text, installed):
                 self._display.launcher_installed = installed
-                self._session.panels.say(text)
+                self._session.panels.show_note(text)
 
     def _advance(self, now: float) -> None:
         """Do what needs no input: say why closing has to wait, obey --pose auto, and move the slideshow on."""
         session = self._session
         if self._window.closing and session.tasks:
-            session.autoplay.start(Auto.OFF, now)
+            session.autoplay.start(AutoplayMode.OFF, now)
             oldest_task = next(iter(session.tasks))
-            session.panels.say(f"{oldest_task.label}, and then closing")
+            session.panels.show_note(f"{oldest_task.label}, and then closing")
         self._correct.straighten_if_flagged()
         session.advance(now, self._playback.ended)

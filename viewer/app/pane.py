@@ -28,7 +28,7 @@ from viewer.core.text import printable
 from viewer.core.tiles import Pyramid
 from viewer.core.view import View, clamp, wrap
 from viewer.sources.job import Job
-from viewer.ui.status import Shelf
+from viewer.ui.status import Browsable
 
 if TYPE_CHECKING:
     from viewer.gpu.surface import Surface
@@ -91,15 +91,15 @@ class Pane:
         return draw_spec(self.panorama, self.view(shared), self.size, self.exposure, self.options.tonemap, self.time)
 
     @cached_property
-    def scenes(self) -> Shelf:
+    def scenes(self) -> Browsable:
         """The scenes of the pane's tour. There are none unless it has several."""
         item = self.panorama.item
         tour = self.panorama.scene.tour if self.panorama.scene else ()
         ids = [scene_id for scene_id, _ in tour]
         if len(ids) < 2 or item.scene not in ids:
-            return Shelf()
+            return Browsable()
         titles = [title or printable(scene_id) for scene_id, title in tour]
-        return Shelf([Item(item.path, scene_id) for scene_id in ids], ids.index(item.scene), titles)
+        return Browsable([Item(item.path, scene_id) for scene_id in ids], ids.index(item.scene), titles)
 
     def hides_its_spots(self, shared: View) -> bool:
         """Whether the scene has hot spots but none is in view, so that it looks like a plain photo."""

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from viewer.app.pane import Pane
 from viewer.app.session import Session
 from viewer.core.errors import PanoramaError
-from viewer.core.motion.autoplay import Auto
-from viewer.core.motion.quality import Governor
+from viewer.core.navigation.autoplay import AutoplayMode
+from viewer.core.navigation.quality import Governor
 from viewer.core.pose import to_image
 from viewer.desktop.terminal import say
 from viewer.ui.actions import Play, Playing, Scrub, Volume
@@ -93,7 +93,7 @@ class Playback:
                 self._resume_after_scrub = False
             case Play.MUTE:
                 self.muted = not self.muted
-                self._session.panels.say("Sound off" if self.muted else "Sound on")
+                self._session.panels.show_note("Sound off" if self.muted else "Sound on")
             case Volume(share):
                 self.volume = share
                 self.muted = False
@@ -108,13 +108,13 @@ class Playback:
         player = self._player
         if player is None:
             return
-        needed_by_tasks = self._session.held
+        needed_by_tasks = self._session.panes_needed_by_tasks
         self._pause_for_tasks(player, any(pane in needed_by_tasks for pane in self._videos))
         self._pass_on_settings(player)
         for pane, video in self._videos.items():
             for note in player.take_notes(video):
                 say(note.text, pane.panorama.item.path)
-                self._session.panels.say(note.text[:1].upper() + note.text[1:], note.kind)
+                self._session.panels.show_note(note.text[:1].upper() + note.text[1:], note.kind)
             if pane not in needed_by_tasks:
                 self._upload_due_frame(player, pane, video)
 
@@ -200,7 +200,7 @@ class Playback:
 
     def _pass_on_settings(self, player: "Player") -> None:
         session, pane = self._session, self._leading_pane
-        player.set_loop(self.loop and session.autoplay.mode is not Auto.SLIDESHOW)
+        player.set_loop(self.loop and session.autoplay.mode is not AutoplayMode.SLIDESHOW)
         # Ambisonic sound lies as the picture is stored, so the listener is turned just as the view is.
         facing = to_image(pane.view(session.navigator.view), pane.panorama.orientation.at(player.time))
         player.set_listener(facing, 0.0 if self.muted else self.volume)
@@ -216,4 +216,4 @@ class Playback:
             pane.time = frame.time
         except PanoramaError as error:
             player.pause()
-            self._session.panels.complain(error)
+            self._session.panels.show_error(error)

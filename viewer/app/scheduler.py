@@ -27,8 +27,8 @@ from typing import Protocol
 
 from viewer.app.pane import Pane
 from viewer.app.session import Session
-from viewer.core.motion.autoplay import Auto
-from viewer.core.motion.quality import Governor
+from viewer.core.navigation.autoplay import AutoplayMode
+from viewer.core.navigation.quality import Governor
 from viewer.core.pixels import Pixels
 from viewer.core.view import clamp
 from viewer.gpu.surface import REST_SECONDS
@@ -143,7 +143,7 @@ class Scheduler:
 
     @property
     def _in_slideshow(self) -> bool:
-        return self._session.autoplay.mode is Auto.SLIDESHOW
+        return self._session.autoplay.mode is AutoplayMode.SLIDESHOW
 
     def _draw_first_frame_of_move(self, now: float) -> None:
         """Rule 1."""

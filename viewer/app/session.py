@@ -23,16 +23,16 @@ from viewer.app.tasks.saving import Save
 from viewer.app.tasks.task import Task
 from viewer.app.workers import Workers
 from viewer.core.errors import explain
-from viewer.core.motion.autoplay import Auto, Autoplay
-from viewer.core.motion.limits import Limits
-from viewer.core.motion.navigator import Navigator
+from viewer.core.navigation.autoplay import Autoplay, AutoplayMode
+from viewer.core.navigation.limits import Limits
+from viewer.core.navigation.navigator import Navigator
 from viewer.core.notes import Note, NoteKind
 from viewer.core.panorama import Item
 from viewer.core.text import printable
 from viewer.core.view import View
 from viewer.desktop.terminal import say
 from viewer.sources.job import Job
-from viewer.ui.status import Panels, Shelf
+from viewer.ui.status import Browsable, PanelState
 
 if TYPE_CHECKING:
     from viewer.gpu.surface import Surface
@@ -49,7 +49,7 @@ class Session:
         loader: Loader,
         prefetcher: Prefetcher,
         workers: Workers,
-        panels: Panels,
+        panels: PanelState,
         new_surface: Callable[[], "Surface"],
     ) -> None:
         self.browser = browser
@@ -80,15 +80,15 @@ class Session:
         return next((pane for pane in self._open_panes if pane.detail is Detail.PREVIEWING), None)
 
     @property
-    def browsable(self) -> Shelf:
+    def browsable(self) -> Browsable:
         """What the strip of thumbnails offers: the scenes of the tour on show, or else the playlist."""
         if self.pane and self.pane.scenes.items:
             return self.pane.scenes
         playlist = self.browser.intended_playlist
-        return Shelf(playlist.items, playlist.position)
+        return Browsable(playlist.items, playlist.position)
 
     @property
-    def held(self) -> list[Pane]:
+    def panes_needed_by_tasks(self) -> list[Pane]:
         """The panes that tasks have yet to draw. They must stay loaded, and a video in one must keep its frame."""
         return [pane for task in self.tasks for pane in task.panes]
 
@@ -149,15 +149,15 @@ class Session:
             case Failed(reason) if request:
                 self._fail_request(request, reason)
             case Failed(reason):
-                self.panels.complain(reason)
+                self.panels.show_error(reason)
 
     def advance(self, now: float, video_ended: bool = False) -> None:
         """Move auto-rotation and the slideshow on."""
         if not self.pane:
             return
         self.autoplay.steer(self.pane.panorama)
-        if self.autoplay.slide_over(self.pane.panorama, now, video_ended) and not self.loading:
-            self.autoplay.start(Auto.SLIDESHOW, now)
+        if self.autoplay.slide_is_over(self.pane.panorama, now, video_ended) and not self.loading:
+            self.autoplay.start(AutoplayMode.SLIDESHOW, now)
             self.browser.step(1)
 
     def work(self, now: float, deadline: float) -> bool:
@@ -187,9 +187,9 @@ class Session:
     def _update_loads(self) -> None:
         """Close the panes that nothing needs, pause the load of one that is about to go, and let prefetching start."""
         request = self.browser.request
-        held = self.held
+        needed_by_tasks = self.panes_needed_by_tasks
         for pane in list(self._open_panes):
-            if pane in held:
+            if pane in needed_by_tasks:
                 pane.resume_loading()
             elif pane in self.stage.panes:
                 if request and pane is self._replaced_by(request):
@@ -267,7 +267,7 @@ class Session:
 
     def _start_fade(self, pane: Pane, replaced: Pane, arrival: Arrival, now: float) -> None:
         """Fade between a tour's scenes, and between slides. Any other change is a cut."""
-        if arrival.route in (Route.HOT_SPOT, Route.BACK) or self.autoplay.mode is Auto.SLIDESHOW:
+        if arrival.route in (Route.HOT_SPOT, Route.BACK) or self.autoplay.mode is AutoplayMode.SLIDESHOW:
             scene = replaced.panorama.scene
             seconds = scene.fade if scene and scene.fade is not None else _FADE_SECONDS
             pane.surface.fade_from(replaced.surface, seconds, now)
@@ -291,11 +291,11 @@ class Session:
 
     def _announce(self, pane: Pane, arrival: Arrival, is_second_copy: bool) -> None:
         """Replace the notes about the last picture with those about a new one."""
-        self.panels.turn_page()
+        self.panels.reset_for_new_picture()
         if arrival.route is Route.OPEN and pane.hides_its_spots(self.navigator.view):
-            self.panels.say("There are hot spots out of view; Tab turns to them")
+            self.panels.show_note("There are hot spots out of view; Tab turns to them")
         if self.failure:  # it filled the empty window, and now becomes a note
-            self.panels.say(self.failure, NoteKind.ERROR)
+            self.panels.show_note(self.failure, NoteKind.ERROR)
             self.failure = ""
         if not is_second_copy:
             self._report_notes(pane.panorama.item, pane.panorama.notes)
@@ -305,7 +305,7 @@ class Session:
         say(reason, item.path if item else None)
         text = f"{printable(item.path.name or item.path)}: {reason}" if item else reason
         if self.pane:
-            self.panels.say(text, NoteKind.ERROR)
+            self.panels.show_note(text, NoteKind.ERROR)
         else:
             self.failure = text
 
@@ -318,12 +318,12 @@ class Session:
         text = "; ".join(note.text for note in notes)
         if any(note.kind is NoteKind.GUESS for note in notes):
             text += ". Press L if that is wrong"
-        self.panels.say(f"{item.path.name}: {text}", NoteKind.FLAW)
+        self.panels.show_note(f"{item.path.name}: {text}", NoteKind.FLAW)
 
     def _end_task_with(self, job: Job, note: Note) -> None:
         self.end_task(job)
         say(note.text)
-        self.panels.say(note.text, note.kind)
+        self.panels.show_note(note.text, note.kind)
 
 
 def _carry_settings_over(previous: Pane, pane: Pane, arrival: Arrival) -> None:

@@ -3,10 +3,10 @@
 import math
 
 from viewer.app.pane import Pane
-from viewer.core.comparison import right_yaw_offset
-from viewer.core.motion.limits import Limits
-from viewer.core.motion.navigator import Navigator
-from viewer.core.motion.opening import opening_view
+from viewer.core.navigation.comparison import right_yaw_offset
+from viewer.core.navigation.limits import Limits
+from viewer.core.navigation.navigator import Navigator
+from viewer.core.navigation.opening import opening_view
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
 from viewer.core.view import wrap

@@ -12,7 +12,7 @@ from enum import Enum, auto
 
 from viewer.app.messages import Failed, Message
 from viewer.core.errors import explain
-from viewer.sources.job import Cancelled, Job, give_way
+from viewer.sources.job import Cancelled, Job, lower_thread_priority
 
 Work = Callable[[Job], Iterable[Message]]
 
@@ -57,7 +57,7 @@ class Workers:
 
     def _run(self, work: Work, job: Job, lane: Lane) -> None:
         if lane is Lane.BACKGROUND:
-            give_way()
+            lower_thread_priority()
         with self._slots[lane]:
             for message in messages_of(work, job):
                 self._queue.append((job, message))

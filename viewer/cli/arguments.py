@@ -45,7 +45,7 @@ def parse(arguments: Sequence[str]) -> tuple[argparse.Namespace, Options]:
     call = parser.parse_intermixed_args(arguments[:end])
     call.paths += map(Path, arguments[end + 1 :])
     if sys.platform == "win32":
-        call.paths = [match for path in call.paths for match in expanded(path)]
+        call.paths = [match for path in call.paths for match in expand_wildcards(path)]
     _check_combinations(call, parser)
     return call, _options(call)
 
@@ -96,7 +96,7 @@ def _options(call: argparse.Namespace) -> Options:
     )
 
 
-def expanded(path: Path) -> list[Path]:
+def expand_wildcards(path: Path) -> list[Path]:
     """Return the files that a path with * or ? matches, or else the path itself.
 
     Windows' shells leave wildcards to the program. Brackets are only part of a name there.

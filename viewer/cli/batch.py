@@ -16,7 +16,7 @@ from PIL import Image
 from viewer.cli.arguments import WrongCall
 from viewer.core.draw_spec import DrawSpec, draw_spec
 from viewer.core.errors import PanoramaError
-from viewer.core.motion.opening import opening_view
+from viewer.core.navigation.opening import opening_view
 from viewer.core.options import Options
 from viewer.core.panorama import Item, Panorama
 from viewer.core.tiles import Pyramid

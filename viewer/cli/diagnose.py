@@ -143,7 +143,7 @@ def _report_video_devices() -> _Outcome:
     """Print the sound device and the hardware decoders. Having none is no fault, but a broken library is."""
     try:
         from viewer.playback.device import open_device
-        from viewer.sources.video.track import hardware_kinds
+        from viewer.sources.video.decoding.track import hardware_kinds
 
         hardware = ", ".join(hardware_kinds()) or "none"
         device = open_device(_SAMPLE_RATE, lambda note: None)

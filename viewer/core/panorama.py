@@ -84,7 +84,7 @@ class Panorama(NamedTuple):
     def pixels_per_radian(self) -> float:
         return self.layout.pixels_per_radian(self.size)
 
-    def turn_to_match(self, other: "Panorama") -> float | None:
+    def yaw_offset_from(self, other: "Panorama") -> float | None:
         """Return what to add to a yaw in `other` to face the same way in this panorama.
 
         It is None unless both have a compass heading.

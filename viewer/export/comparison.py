@@ -1,8 +1,8 @@
 """Exporting two panoramas side by side, under one view."""
 
-from viewer.core.comparison import right_yaw_offset
 from viewer.core.draw_spec import DrawSpec, draw_spec
-from viewer.core.motion.opening import opening_view
+from viewer.core.navigation.comparison import right_yaw_offset
+from viewer.core.navigation.opening import opening_view
 from viewer.core.options import Options
 from viewer.core.panorama import Panorama
 from viewer.core.projections import Size

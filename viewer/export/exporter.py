@@ -7,7 +7,7 @@ from PIL import Image
 
 from viewer.core.draw_spec import DrawSpec
 from viewer.core.errors import PanoramaError
-from viewer.core.motion.quality import BEST
+from viewer.core.navigation.quality import BEST
 from viewer.core.panorama import Panorama
 from viewer.core.pixels import Box, Pixels
 from viewer.core.tiles import Pyramid

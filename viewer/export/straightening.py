@@ -26,7 +26,9 @@ class Verdict(NamedTuple):
     words: str  # what the user is told
 
 
-def evidence(renderer: Renderer, source: Source, panorama: Panorama) -> Generator[float, None, survey.Bytes | None]:
+def draw_for_straightening(
+    renderer: Renderer, source: Source, panorama: Panorama
+) -> Generator[float, None, survey.Bytes | None]:
     """Draw the picture that `judge` looks at, in short steps. Returns None for an ordinary photo.
 
     It is the sphere as it is posed now, so that a camera's own tags are a start. Pure black marks the directions that
@@ -42,7 +44,7 @@ def evidence(renderer: Renderer, source: Source, panorama: Panorama) -> Generato
     return picture
 
 
-def judge(picture: survey.Bytes | None, pose: Pose) -> Verdict:
+def find_level_pose(picture: survey.Bytes | None, pose: Pose) -> Verdict:
     """Find the pose that levels a picture which `evidence` drew at `pose`. It needs no GL, so any thread may."""
     if picture is None:
         return Verdict(None, "not straightened: it is an ordinary photo")
@@ -57,8 +59,8 @@ def judge(picture: survey.Bytes | None, pose: Pose) -> Verdict:
 def straightened(exporter: "Exporter", panorama: Panorama) -> Panorama:
     """Return a panorama with the pose that levels it, if one is found, and with a note of the outcome."""
     with exporter.graphics.context:
-        picture = survey.run_to_end(evidence(exporter.renderer, exporter.upload(panorama), panorama))
-    pose, words = judge(picture, panorama.pose)
+        picture = survey.run_to_end(draw_for_straightening(exporter.renderer, exporter.upload(panorama), panorama))
+    pose, words = find_level_pose(picture, panorama.pose)
     if pose:
         panorama = panorama.corrected(pose)
     return panorama._replace(notes=(*panorama.notes, Note(words, NoteKind.ANSWER)))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.core.draw_spec import DrawSpec, draw_spec
-from viewer.core.motion.quality import Quality
+from viewer.core.navigation.quality import Quality
 from viewer.core.panorama import Panorama
 from viewer.core.pixels import Box
 from viewer.core.projections import Size

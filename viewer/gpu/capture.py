@@ -7,7 +7,7 @@ from typing import Any
 from PIL import Image
 
 from viewer.core.draw_spec import DrawSpec
-from viewer.core.motion.quality import BEST, Quality
+from viewer.core.navigation.quality import BEST, Quality
 from viewer.core.pixels import Box
 from viewer.gpu.refinement import Refinement, split
 from viewer.gpu.renderer import Renderer

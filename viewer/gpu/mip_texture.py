@@ -7,7 +7,7 @@ from typing import Any
 import moderngl
 
 from viewer.core.layout import Layout
-from viewer.core.motion.quality import TRILINEAR, Quality
+from viewer.core.navigation.quality import TRILINEAR, Quality
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
 from viewer.core.tiles import Tiling

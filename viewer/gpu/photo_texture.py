@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from viewer.core.layout import Layout
-from viewer.core.motion.quality import Quality
+from viewer.core.navigation.quality import Quality
 from viewer.core.pixels import Box, Pixels
 from viewer.core.tiles import TILE, Tile, Tiling
 from viewer.gpu import graphics as gl

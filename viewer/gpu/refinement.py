@@ -11,7 +11,7 @@ import time
 import moderngl
 
 from viewer.core.draw_spec import DrawSpec
-from viewer.core.motion.quality import BEST, Quality
+from viewer.core.navigation.quality import BEST, Quality
 from viewer.core.pixels import Box
 from viewer.core.tiles import Tile, Tiling
 from viewer.gpu.photo_texture import PhotoTexture

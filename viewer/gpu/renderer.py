@@ -6,7 +6,7 @@ from typing import Any
 import moderngl
 
 from viewer.core.draw_spec import DrawSpec
-from viewer.core.motion.quality import Quality
+from viewer.core.navigation.quality import Quality
 from viewer.core.pixels import Box
 from viewer.core.projections import Point, Size, focal_length
 from viewer.core.tiles import Tile, Tiling

@@ -8,7 +8,7 @@ import moderngl
 
 from viewer.core.draw_spec import DrawSpec
 from viewer.core.errors import OutOfVideoMemory
-from viewer.core.motion.quality import Governor
+from viewer.core.navigation.quality import Governor
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
 from viewer.core.sprite import Sprite

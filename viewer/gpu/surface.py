@@ -30,7 +30,7 @@ from moderngl import Framebuffer
 
 from viewer.core.draw_spec import DrawSpec
 from viewer.core.errors import OutOfVideoMemory, PanoramaError
-from viewer.core.motion.quality import Governor, Quality
+from viewer.core.navigation.quality import Governor, Quality
 from viewer.core.panorama import Picture
 from viewer.core.pixels import Box, Growth, Pixels
 from viewer.core.projections import Size
@@ -466,7 +466,7 @@ class Surface:
         """Enter AT_REST, and show the fine picture in place of the quick frame."""
         quick_frame = self._cached_frame
         assert quick_frame and self._refinement
-        self._governor.still_took(self._refinement.seconds)
+        self._governor.refinement_took(self._refinement.seconds)
         self._cached_frame = self._refinement.target
         self._refinement = None
         self.phase = Phase.AT_REST

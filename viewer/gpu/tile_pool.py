@@ -16,7 +16,7 @@ from typing import Any
 import moderngl
 
 from viewer.core.layout import Layout
-from viewer.core.motion.quality import Quality
+from viewer.core.navigation.quality import Quality
 from viewer.core.pixels import Pixels, pixel_bytes
 from viewer.core.projections import Size
 from viewer.core.tiles import TILE, Pyramid, Tile, Tiling

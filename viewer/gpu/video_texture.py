@@ -21,7 +21,7 @@ import moderngl
 from viewer.core.colour import SRGB, to_srgb
 from viewer.core.errors import OutOfVideoMemory, PanoramaError
 from viewer.core.layout import Layout
-from viewer.core.motion.quality import Quality
+from viewer.core.navigation.quality import Quality
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
 from viewer.core.video import Frame, Sampling, Turn

@@ -90,7 +90,7 @@ class Job:
         self.report(share)
 
 
-def give_way() -> None:
+def lower_thread_priority() -> None:
     """Lower the calling thread's priority below the main thread's, for the rest of its life.
 
     It does so only on Linux, where each thread has a niceness of its own.

@@ -7,7 +7,7 @@ from enum import Enum, auto
 class Look(Enum):
     """Actions on the view."""
 
-    TAKE_HOLD = auto()  # the user has begun to turn the view, which stops it turning by itself
+    START_TURNING = auto()  # the user has begun to turn the view, which stops it turning by itself
     ZOOM_IN = auto()
     ZOOM_OUT = auto()
     HOME = auto()  # go back to the opening view
@@ -196,7 +196,7 @@ Correcting = Correct | Tilt | UseLayout | WidenLens | PointLens
 Action = Look | Browsing | Comparing | Playing | Correcting | Gesture | Desktop | Panel | Menu | Scroll
 
 
-def keeps_menu(action: Action) -> bool:
+def keeps_menu_open(action: Action) -> bool:
     """Return whether an open menu stays open after this action.
 
     It does for actions that people try several times in a row, and for Esc, which closes one thing at a time itself.

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from viewer.core.camera import Camera
-from viewer.core.motion.navigator import Navigator
+from viewer.core.navigation.navigator import Navigator
 from viewer.core.projections import Point
 from viewer.core.view import clamp, wrap
 from viewer.ui.actions import Action, Align, Correct, Gesture, Look, Scroll, Tilt
@@ -120,7 +120,7 @@ class Controls:
             if target.drag:
                 yield target.drag(point)
             return
-        yield Look.TAKE_HOLD
+        yield Look.START_TURNING
         if event.shift:
             wanted = Gesture.LEVELLING
         elif event.alt:
@@ -176,7 +176,7 @@ class Controls:
         if target and target.wheel:
             yield Scroll(target.wheel, notches + event.sideways)
         elif abs(event.sideways) > abs(notches):  # no swipe is quite straight, and only one of the two is meant
-            yield Look.TAKE_HOLD
+            yield Look.START_TURNING
             sideways = clamp(event.sideways, -_MOST_NOTCHES, _MOST_NOTCHES)
             self._navigator.turn(-sideways * _TURN_PIXELS_PER_NOTCH * regions.scale, now)
         elif notches:
@@ -192,7 +192,7 @@ class Controls:
         if turns_view:
             if not event.repeat:
                 self._held_since[event.place] = now
-                yield Look.TAKE_HOLD
+                yield Look.START_TURNING
                 self._steer(now)
         elif action and not is_punctuation(event.chord) and (not event.repeat or action in REPEATING):
             yield action

@@ -66,7 +66,7 @@ class Thumbnail(NamedTuple):
     duration: float | None = None  # of a video
 
 
-class Shelf(NamedTuple):
+class Browsable(NamedTuple):
     """What there is to step through: the files, or a tour's scenes."""
 
     items: Sequence[Item] = ()
@@ -74,7 +74,7 @@ class Shelf(NamedTuple):
     titles: Sequence[str] = ()  # of scenes
 
 
-class Panels:
+class PanelState:
     """The panels' own state: which are open, how far they are scrolled, and the notes on show."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
@@ -101,7 +101,7 @@ class Panels:
         else:
             self.thumbnail_scroll -= notches
 
-    def say(self, text: str, kind: NoteKind = NoteKind.ANSWER) -> None:
+    def show_note(self, text: str, kind: NoteKind = NoteKind.ANSWER) -> None:
         """Show a note. It replaces an older one of its kind, except that different errors pile up."""
         now = self._clock()
         note = Note(printable(text), kind)
@@ -114,12 +114,12 @@ class Panels:
         seconds += min(len(text), _MOST_CHARACTERS_TIMED) / _CHARACTERS_PER_SECOND
         self.toasts = [*kept, Toast(note, since=now, until=now + seconds)][-_MOST_TOASTS:]
 
-    def complain(self, reason: object) -> None:
+    def show_error(self, reason: object) -> None:
         """Show an error, starting with a capital letter."""
         text = str(reason)
-        self.say(text[:1].upper() + text[1:], NoteKind.ERROR)
+        self.show_note(text[:1].upper() + text[1:], NoteKind.ERROR)
 
-    def turn_page(self) -> None:
+    def reset_for_new_picture(self) -> None:
         """Make way for a new picture: centre the thumbnails on it, and withdraw the notes about the last one."""
         recent = self._clock() - _RECENT_ERROR_SECONDS
         self.thumbnail_scroll = 0.0
@@ -143,7 +143,7 @@ class Status(NamedTuple):
     exposure: float = 0.0  # of that side, in stops
     layouts: Mapping[str, str] = {}  # the name and label of each layout that that side could have
     playhead: Playhead | None = None
-    shelf: Shelf = Shelf()
+    browsable: Browsable = Browsable()
     thumbnails: Mapping[Item, Thumbnail] = {}
     progress: Progress | None = None
     failure: str = ""  # why there is no picture

@@ -14,7 +14,7 @@ from bench.harness import Harness, Results
 from bench.report import at_most, section
 from bench.screen import HEIGHT, WIDTH
 from viewer.core.draw_spec import DrawSpec, draw_spec
-from viewer.core.motion.quality import PLAIN
+from viewer.core.navigation.quality import PLAIN
 from viewer.core.panorama import Item, Overrides
 from viewer.core.pixels import Box
 from viewer.core.view import View

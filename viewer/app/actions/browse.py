@@ -4,7 +4,7 @@ from viewer.app.pane import Pane
 from viewer.app.session import Session
 from viewer.core.camera import Camera
 from viewer.core.errors import PanoramaError
-from viewer.core.motion.autoplay import Auto
+from viewer.core.navigation.autoplay import AutoplayMode
 from viewer.core.tour import HotSpot
 from viewer.core.view import clamp
 from viewer.desktop.browser import open_link
@@ -27,7 +27,7 @@ def browse(session: Session, action: Browsing, now: float) -> None:
             _toggle_slideshow(session, now)
         case Browse.KEEP_VIEW:
             session.keep_view = not session.keep_view
-            session.panels.say(
+            session.panels.show_note(
                 "Keeping the view between photos" if session.keep_view else "Each photo opens at its own view"
             )
         case Browse.BACK:
@@ -53,18 +53,18 @@ def _step(session: Session, direction: int) -> None:
         position = scenes.index(requested) if requested in scenes else pane.scenes.position
         _enter_scene(session, pane, (position + direction) % len(scenes))
     elif not browser.step(direction):
-        session.panels.say("There are no other photos here")
+        session.panels.show_note("There are no other photos here")
 
 
 def _toggle_slideshow(session: Session, now: float) -> None:
     if len(session.browser.playlist.items) < 2:
-        session.panels.say("A slideshow needs more than one photo")
-    elif session.autoplay.mode is Auto.SLIDESHOW:
-        session.autoplay.start(Auto.OFF, now)
-        session.panels.say("Slideshow off")
+        session.panels.show_note("A slideshow needs more than one photo")
+    elif session.autoplay.mode is AutoplayMode.SLIDESHOW:
+        session.autoplay.start(AutoplayMode.OFF, now)
+        session.panels.show_note("Slideshow off")
     else:
-        session.autoplay.start(Auto.SLIDESHOW, now)
-        session.panels.say("Slideshow on")
+        session.autoplay.start(AutoplayMode.SLIDESHOW, now)
+        session.panels.show_note("Slideshow on")
 
 
 def _enter_scene(session: Session, pane: Pane, position: int) -> None:
@@ -96,9 +96,9 @@ def _follow(session: Session, pane: Pane, spot: HotSpot) -> None:
     if spot.url:
         try:
             open_link(spot.url)
-            session.panels.say("Opening the link in your browser")
+            session.panels.show_note("Opening the link in your browser")
         except PanoramaError as error:
-            session.panels.complain(error)
+            session.panels.show_error(error)
     elif spot.scene:
         session.browser.follow(pane.panorama.item, spot, pane.view(session.navigator.view))
 
@@ -114,7 +114,7 @@ def _choose_spot(session: Session, pane: Pane, direction: int, now: float) -> No
         pane.chosen_spot = (pane.chosen_spot + direction) % len(scene.hot_spots)
     spot = scene.hot_spots[pane.chosen_spot]
 
-    session.autoplay.start(Auto.OFF, now)
+    session.autoplay.start(AutoplayMode.OFF, now)
     navigator = session.navigator
     view = navigator.destination
     if not Camera(pane.view(view), navigator.size).sees((spot.yaw, spot.pitch), _WELL_IN_VIEW):

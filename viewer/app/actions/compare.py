@@ -14,11 +14,11 @@ def compare(session: Session, action: Comparing) -> None:
         case Compare() if stage.browsed and not stage.pinned:
             stage.divider = _MIDDLE if action is Compare.DIVIDER else None
             session.pin()
-            session.panels.say("Pinned to the left. Browse, or drop a file, to change the right")
+            session.panels.show_note("Pinned to the left. Browse, or drop a file, to change the right")
         case Compare.HALVES:
             if stage.pinned:
                 stage.unpin()
-                session.panels.say("Stopped comparing")
+                session.panels.show_note("Stopped comparing")
         case Compare.DIVIDER:
             if stage.pinned:
                 stage.set_divider(_MIDDLE if stage.divider is None else None)

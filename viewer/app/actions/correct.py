@@ -6,8 +6,8 @@ from viewer.app.messages import Straightened
 from viewer.app.pane import Pane
 from viewer.app.session import Session
 from viewer.app.tasks.straightening import Straighten
-from viewer.core.motion.moves import levelled
-from viewer.core.motion.opening import opening_view
+from viewer.core.navigation.moves import after_levelling_drag
+from viewer.core.navigation.opening import opening_view
 from viewer.core.pose import Pose
 from viewer.core.tiles import FACES
 from viewer.core.view import clamp
@@ -38,7 +38,7 @@ class CorrectActions:
     def __init__(self, session: Session, corrections: Corrections) -> None:
         self._session = session
         self._corrections = corrections
-        self._say = session.panels.say
+        self._say = session.panels.show_note
         self._dragged: Pane | None = None  # the pane that the drag under way has tilted
 
     def do(self, action: Correcting, pane: Pane) -> None:
@@ -124,7 +124,7 @@ class CorrectActions:
         stage = self._session.stage
         navigator = self._session.navigator
         view_before = pane.view(navigator.view)
-        pose, view = levelled(pane.panorama.pose, view_before, navigator.size, right, up)
+        pose, view = after_levelling_drag(pane.panorama.pose, view_before, navigator.size, right, up)
         self._dragged = pane
         pane.panorama = pane.panorama.corrected(pose)
         stage.update_limits()

@@ -12,7 +12,7 @@ from viewer.app.pane import Pane
 from viewer.app.session import Session
 from viewer.app.tasks.sphere_saving import SaveSphere
 from viewer.app.workers import Lane, Workers
-from viewer.core.motion.autoplay import Auto
+from viewer.core.navigation.autoplay import AutoplayMode
 from viewer.desktop.dialog import FileDialog
 from viewer.desktop.launcher import install as launcher
 from viewer.desktop.shell import quote_command
@@ -53,7 +53,7 @@ class DesktopActions:
             case Desktop.SAVE:
                 session.save()
             case Desktop.SAVE_SPHERE if pane and pane.panorama.layout.flat:
-                session.panels.say(ONLY_FOR_PANORAMAS)
+                session.panels.show_note(ONLY_FOR_PANORAMAS)
             case Desktop.SAVE_SPHERE:
                 if pane:
                     session.start_task(pane, SaveSphere)
@@ -75,7 +75,7 @@ class DesktopActions:
     def open_files(self, paths: list[Path]) -> None:
         """Open the files that were dropped on the window, or chosen in the dialog."""
         if any(str(path).lower().startswith(("http:", "https:")) for path in paths):
-            self._session.panels.complain("that is a web address; save the picture first, then drop the file")
+            self._session.panels.show_error("that is a web address; save the picture first, then drop the file")
         elif paths:
             self._session.browser.open(paths)
 
@@ -120,7 +120,7 @@ class DesktopActions:
             opens = "both side by side, without corrections or a lining up by hand"
         else:
             opens = "this view"
-        session.panels.say(f"Copied a command that opens {opens}")
+        session.panels.show_note(f"Copied a command that opens {opens}")
 
     def _escape(self, now: float) -> None:
         """Close the topmost thing: a menu, a panel, a hot spot's text, and at last full screen and the slideshow."""
@@ -133,8 +133,8 @@ class DesktopActions:
             session.pane.chosen_spot = None
         else:
             self._window.set_fullscreen(False)
-            if session.autoplay.mode is Auto.SLIDESHOW:
-                session.autoplay.start(Auto.OFF, now)
+            if session.autoplay.mode is AutoplayMode.SLIDESHOW:
+                session.autoplay.start(AutoplayMode.OFF, now)
 
     def _show_file_dialog(self) -> None:
         """Show the system's file dialog from a worker, starting in the folder of the user's current file."""

@@ -2,9 +2,9 @@
 
 from viewer.app.pane import Pane
 from viewer.app.session import Session
-from viewer.core.motion import moves
-from viewer.core.motion.autoplay import Auto
-from viewer.core.motion.opening import opening_view
+from viewer.core.navigation import moves
+from viewer.core.navigation.autoplay import AutoplayMode
+from viewer.core.navigation.opening import opening_view
 from viewer.core.view import View
 from viewer.ui.actions import Look
 
@@ -28,8 +28,8 @@ class LookActions:
         view = navigator.destination  # so that a key pressed during a glide goes on from where that ends
         size = navigator.size
         match action:
-            case Look.TAKE_HOLD:
-                session.autoplay.start(Auto.OFF, now)
+            case Look.START_TURNING:
+                session.autoplay.start(AutoplayMode.OFF, now)
             case Look.ZOOM_IN | Look.ZOOM_OUT:
                 navigator.zoom(_ZOOM_STEP if action is Look.ZOOM_IN else 1 / _ZOOM_STEP, _VIEW_CENTRE, now)
             case Look.HOME:
@@ -39,12 +39,14 @@ class LookActions:
                 north = -(focus.panorama.heading or 0.0)
                 navigator.glide_within(view._replace(yaw=north - focus.yaw_offset), now)
             case Look.ROTATE:
-                session.autoplay.start(Auto.ROTATING if session.autoplay.mode is Auto.OFF else Auto.OFF, now)
+                session.autoplay.start(
+                    AutoplayMode.ROTATING if session.autoplay.mode is AutoplayMode.OFF else AutoplayMode.OFF, now
+                )
             case Look.PROJECTION | Look.PLANET if pane.panorama.layout.flat:
-                session.panels.say(ONLY_FOR_PANORAMAS)
+                session.panels.show_note(ONLY_FOR_PANORAMAS)
             case Look.PROJECTION:
                 navigator.glide_within(moves.next_projection(view, pane.panorama.layout, size), now)
-                session.panels.say(f"{navigator.destination.projection.capitalize()} projection")
+                session.panels.show_note(f"{navigator.destination.projection.capitalize()} projection")
             case Look.PLANET if moves.on_planet(view):
                 navigator.glide_within(self._view_before_planet._replace(yaw=view.yaw), now)
                 self._view_before_planet = View()

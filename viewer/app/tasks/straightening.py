@@ -18,15 +18,15 @@ class Straighten(Task):
         super().__init__([pane], workers)
 
     def _run(self) -> Steps:
-        from viewer.export.straightening import evidence, judge  # imports numpy
+        from viewer.export.straightening import draw_for_straightening, find_level_pose  # imports numpy
 
         (pane,) = self.panes
         panorama = pane.panorama
         assert pane.surface.source
-        picture = yield from in_steps(evidence(pane.surface.renderer, pane.surface.source, panorama))
+        picture = yield from in_steps(draw_for_straightening(pane.surface.renderer, pane.surface.source, panorama))
 
         def find_pose(job: Job) -> Iterator[Message]:
-            pose, text = judge(picture, panorama.pose)
+            pose, text = find_level_pose(picture, panorama.pose)
             yield Straightened(pose, text.capitalize())
 
         self._workers.start(find_pose, self.job)

@@ -10,7 +10,7 @@ from viewer.core.panorama import Overrides, Panorama
 from viewer.core.text import printable
 from viewer.sources.decoders.pillow import xmp_of
 from viewer.sources.decoders.vips import VipsDecoder, VipsImage, image_from_array
-from viewer.sources.files.input_file import HeldFile, InputFile
+from viewer.sources.files.input_file import InMemoryPath, InputFile
 from viewer.sources.job import Job, Want
 from viewer.sources.metadata.exif import read_exif
 from viewer.sources.photos.single_file import decoded_versions
@@ -35,7 +35,7 @@ class _MemoryDecoder(VipsDecoder):
 
     def __init__(self, picture: Any, job: Job) -> None:
         is_image = isinstance(picture, Image.Image)
-        path = HeldFile("<image>" if is_image else "<array>")
+        path = InMemoryPath("<image>" if is_image else "<array>")
         path.data = b""
         super().__init__(InputFile(path), job)
         array = self._read_image(picture) if is_image else picture

@@ -19,7 +19,7 @@ _HEAD_BYTES = 4096  # enough to recognise any format
 _RESERVE_BYTES = 256 << 20  # left free, so that a huge photo never takes a disk's last bytes
 
 
-class HeldFile(type(Path())):  # type: ignore[misc]
+class InMemoryPath(type(Path())):  # type: ignore[misc]
     """The path of a file that is only in memory, such as a picture embedded in a page."""
 
     data: bytes | None = None
@@ -39,7 +39,7 @@ class InputFile:
         self.path = path
         self._lock = threading.Lock()  # guards the handle's position
         self._failure: str | None = None
-        if isinstance(path, HeldFile) and path.data is not None:
+        if isinstance(path, InMemoryPath) and path.data is not None:
             self._handle: io.FileIO | io.BytesIO = io.BytesIO(path.data)
             self.length = len(path.data)
             self.head = path.data[:_HEAD_BYTES]

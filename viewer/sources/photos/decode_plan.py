@@ -20,7 +20,7 @@ from viewer.core.errors import PanoramaError
 from viewer.core.pixels import Box, Pixels
 from viewer.core.tiles import Pyramid
 from viewer.sources.decoders.decoder import Decoder, PreviewPass
-from viewer.sources.job import Job, Want, give_way
+from viewer.sources.job import Job, Want, lower_thread_priority
 from viewer.sources.pixels import assemble
 from viewer.sources.thread_pool import ThreadPool
 
@@ -129,7 +129,7 @@ class DecodePlan:
 
     def _decode_full(self, boxes: Sequence[Box], job: Job) -> Iterator[Pixels | Pyramid]:
         faces = [partial(self._decoder.strips, box) for box in boxes]
-        return assemble.growing(faces, (boxes[0].width, boxes[0].height), self._decoder.deep, job)
+        return assemble.assemble_progressively(faces, (boxes[0].width, boxes[0].height), self._decoder.deep, job)
 
     def _log(self, decision: str, reason: str) -> None:
         log.info("%s: %s, because %s", self._decoder.file.path.name, decision, reason)
@@ -142,7 +142,7 @@ class _HeadStart:
         self._job = Job(parent.texture_limit, listener=parent.progress)
         self._thread = ThreadPool(1, "head start")
         if behind_window:  # the window and its first picture come first
-            self._thread.submit(give_way)
+            self._thread.submit(lower_thread_priority)
             self._thread.submit(parent.texture_limit)  # which blocks until the window has its GL context
         steps = decode(self._job)
         self._empty_picture = self._thread.submit(next, steps, None)

@@ -28,11 +28,13 @@ def fits_whole(size: Size, deep: bool) -> bool:
 
 def assemble(faces: Sequence[StripReader], size: Size, deep: bool, job: Job) -> Pixels | Pyramid:
     """Decode a picture, or the six faces of a cube, and return it when it is complete. `size` is one face's."""
-    *_, picture = growing(faces, size, deep, job)
+    *_, picture = assemble_progressively(faces, size, deep, job)
     return picture
 
 
-def growing(faces: Sequence[StripReader], size: Size, deep: bool, job: Job) -> Iterator[Pixels | Pyramid]:
+def assemble_progressively(
+    faces: Sequence[StripReader], size: Size, deep: bool, job: Job
+) -> Iterator[Pixels | Pyramid]:
     """Decode a picture, or the six faces of a cube, and yield it twice: while it is empty, and when it is complete.
 
     In between, other threads may use the part that its `growth` says is decoded.

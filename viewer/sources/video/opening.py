@@ -14,10 +14,10 @@ from viewer.core.view import ViewHint
 from viewer.sources.files.identify import video_container
 from viewer.sources.job import Job, Want
 from viewer.sources.layouts.choose import arrange_or_guess
-from viewer.sources.video import mp4
 from viewer.sources.video.arranging import arrange_video
 from viewer.sources.video.clues import video_clues
-from viewer.sources.video.length import measure
+from viewer.sources.video.demuxing import mp4
+from viewer.sources.video.demuxing.length import measure
 from viewer.sources.video.reader import DAMAGED, Moment, VideoReader
 from viewer.sources.video.recording import read_recording
 from viewer.sources.video.tags import VideoTags, read_tags, read_turn

@@ -9,11 +9,11 @@ from av.video.reformatter import VideoReformatter
 from viewer.core.panorama import Item
 from viewer.core.video import Clip, Frame, Framing
 from viewer.sources.files.input_file import InputFile
-from viewer.sources.video.demuxer import Demuxer
-from viewer.sources.video.frames import make_frame
-from viewer.sources.video.segments import find_segments
-from viewer.sources.video.streams import choose_streams
-from viewer.sources.video.track import Decoded, Track
+from viewer.sources.video.decoding.frames import make_frame
+from viewer.sources.video.decoding.track import Decoded, Track
+from viewer.sources.video.demuxing.demuxer import Demuxer
+from viewer.sources.video.demuxing.segments import find_segments
+from viewer.sources.video.demuxing.streams import choose_streams
 
 DAMAGED = "parts of the video are damaged"
 

@@ -12,10 +12,10 @@ from viewer.core.errors import PanoramaError
 from viewer.core.video import Clip
 from viewer.sources.files.identify import video_container
 from viewer.sources.files.input_file import InputFile
-from viewer.sources.video import mp4
-from viewer.sources.video.demuxer import Demuxer
-from viewer.sources.video.samples import Samples, StereoConverter, as_floats
-from viewer.sources.video.segments import find_segments
+from viewer.sources.video.decoding.samples import Samples, StereoConverter, as_floats
+from viewer.sources.video.demuxing import mp4
+from viewer.sources.video.demuxing.demuxer import Demuxer
+from viewer.sources.video.demuxing.segments import find_segments
 
 log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from viewer.ui.panels.messages import draw_captions, draw_invitation, draw_notes
 from viewer.ui.panels.strip import ThumbnailStrip
 from viewer.ui.panels.timeline import draw_timeline
 from viewer.ui.panels.toolbar import draw_toolbar, timeline_box, toolbar_box
-from viewer.ui.status import Panels, Side, Status
+from viewer.ui.status import PanelState, Side, Status
 
 LINGER_SECONDS = 2.2  # how long the toolbar stays after it was last wanted
 _WHILE_HOVERED = math.inf  # in place of the time at which the toolbar fades
@@ -23,10 +23,10 @@ _WHILE_HOVERED = math.inf  # in place of the time at which the toolbar fades
 class Hud:
     """The head-up display: it decides which panels show in a frame, and draws them from the bottom layer up."""
 
-    def __init__(self, panels: Panels) -> None:
+    def __init__(self, panels: PanelState) -> None:
         self._panels = panels
         self.strip = ThumbnailStrip()
-        self.resting = False  # whether the toolbar has faded
+        self.toolbar_hidden = False  # whether the toolbar has faded
         self._hot_spots: HotSpots | None = None  # kept for as long as the scene is
         self._visible_until: float | None = None  # when the toolbar will have faded; None before the first frame
         self._playback_seen: tuple[int, bool] | None = None  # a change in this brings up the timeline
@@ -37,7 +37,7 @@ class Hud:
         panels = self._panels
         info_is_open = Panel.INFO in panels.open
         opacity = self._toolbar_opacity(canvas)
-        self.resting = not opacity
+        self.toolbar_hidden = not opacity
         if status.side:
             self._draw_on_pictures(canvas, status.side, opacity)
         user_is_busy = panels.open or panels.menu or status.gesture is Gesture.LEVELLING
@@ -45,7 +45,7 @@ class Hud:
             draw_invitation(canvas)
         if not info_is_open:
             draw_captions(canvas, opacity)
-        if Panel.THUMBNAILS in panels.open and status.shelf.items:
+        if Panel.THUMBNAILS in panels.open and status.browsable.items:
             panels.thumbnail_scroll = self.strip.draw(canvas, panels.thumbnail_scroll)
         if opacity and status.playhead:
             draw_timeline(canvas, status.playhead, opacity)
@@ -107,9 +107,9 @@ class Hud:
         return canvas.fading(self._visible_until)
 
 
-def rehearse(status: Status) -> None:
+def warm_up_caches(status: Status) -> None:
     """Fill the caches of fonts and bitmaps by composing a frame that is never shown.
 
     Call it on a worker thread, so that the first real frame doesn't wait for them.
     """
-    Hud(Panels(clock=lambda: 0.0)).compose(status, now=0.0)
+    Hud(PanelState(clock=lambda: 0.0)).compose(status, now=0.0)

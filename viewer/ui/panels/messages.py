@@ -109,7 +109,7 @@ def _caption(status: Status, side: Side) -> _Caption:
         return _Caption(scene.title, f"by {scene.author}" if scene.author else "", stays=True)
     title = printable(side.panorama.item.path.name)
     subtitle = ""
-    items, position, titles = status.shelf
+    items, position, titles = status.browsable
     if side is status.sides[-1] and len(items) > 1:
         subtitle = f"{position + 1:,} of {len(items):,}"
         if titles:

@@ -36,7 +36,7 @@ class ThumbnailStrip:
     def draw(self, canvas: Canvas, scroll: float) -> float:
         """Draw the strip, scrolled `scroll` thumbnails from the current one. Return the scroll, clamped to the ends."""
         scale = canvas.scale
-        items, position, titles = canvas.status.shelf
+        items, position, titles = canvas.status.browsable
         width, height = canvas.px(_THUMBNAIL_WIDTH), canvas.px(_THUMBNAIL_HEIGHT)
         gap = canvas.px(_GAP)
         count = max(1, min(len(items), (canvas.width - canvas.px(2 * MARGIN) - gap) // (width + gap)))

@@ -142,7 +142,7 @@ def _lay_out(canvas: Canvas, hidden: set[Action]) -> tuple[tuple[_Button, ...], 
     """Return the buttons that aren't hidden, and where the last one ends, in units."""
     status = canvas.status
     disabled: set[Action] = set()
-    if len(status.shelf.items) <= 1:
+    if len(status.browsable.items) <= 1:
         disabled.update(_STEPPING)
     if not status.sides:
         disabled.update(_NEEDING_A_PICTURE)

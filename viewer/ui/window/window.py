@@ -157,7 +157,7 @@ class Window:
         return bool(glfw.window_should_close(self._handle))
 
     @property
-    def hidden(self) -> bool:
+    def minimised(self) -> bool:
         return bool(glfw.get_window_attrib(self._handle, glfw.ICONIFIED))
 
     @property
@@ -340,7 +340,7 @@ class Window:
             wanted = self._pixels_wanted
             self._pixels_wanted = None
             glfw.set_window_size(self._handle, *(round(side / ratio) for side in wanted))
-        if not (self.fullscreen or self.hidden or glfw.get_window_attrib(self._handle, glfw.MAXIMIZED)):
+        if not (self.fullscreen or self.minimised or glfw.get_window_attrib(self._handle, glfw.MAXIMIZED)):
             (width, height), scale = self.metrics
             self.own_size = round(width / scale), round(height / scale)
 

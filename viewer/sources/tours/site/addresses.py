@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import unquote, unquote_to_bytes
 
 from viewer.core.errors import PanoramaError
-from viewer.sources.files.input_file import HeldFile
+from viewer.sources.files.input_file import InMemoryPath
 from viewer.sources.tours.site.folder import FOLDERS_UP
 
 LONGEST_ADDRESS = 4096  # characters that are looked at; no system has longer paths
@@ -89,7 +89,7 @@ def check_local(address: Address) -> None:
 def embedded_file(address: Address) -> Path:
     """Decode a data: address to a file in memory."""
     kind, _, body = address.spellings[0].partition(",")
-    file = HeldFile("embedded")
+    file = InMemoryPath("embedded")
     try:
         file.data = unquote_to_bytes(body)
         if kind.lower().endswith(";base64"):

@@ -37,7 +37,7 @@ def on_planet(view: View) -> bool:
     return view.projection == "stereographic" and view.pitch < -45 and view.hfov > 180
 
 
-def levelled(pose: Pose, view: View, size: Size, right: float, up: float) -> tuple[Pose, View]:
+def after_levelling_drag(pose: Pose, view: View, size: Size, right: float, up: float) -> tuple[Pose, View]:
     """Return the pose and the view after a levelling drag of `right` and `up` pixels.
 
     Dragging up raises the picture, and dragging right rolls it clockwise.

@@ -21,11 +21,11 @@ from av.codec.hwaccel import hwdevices_available
 from viewer.core.errors import PanoramaError
 from viewer.core.video import Clip
 from viewer.sources.files.input_file import InputFile
-from viewer.sources.video.decoder import TrackDecoder, open_with_hardware
-from viewer.sources.video.demuxer import Demuxer
-from viewer.sources.video.frames import ColourTags
-from viewer.sources.video.packet_queue import PacketQueue
-from viewer.sources.video.segments import find_segments
+from viewer.sources.video.decoding.decoder import TrackDecoder, open_with_hardware
+from viewer.sources.video.decoding.frames import ColourTags
+from viewer.sources.video.decoding.packet_queue import PacketQueue
+from viewer.sources.video.demuxing.demuxer import Demuxer
+from viewer.sources.video.demuxing.segments import find_segments
 
 log = logging.getLogger(__name__)
 

@@ -61,13 +61,13 @@ _FAST_SHARE_OF_VIDEO_FRAME = 0.5  # the next rung up costs about twice as much, 
 _JERKY_SECONDS = 1 / 24  # only frames slower than this are worth losing pixels for
 
 # For each FILTERED rung, the most refresh periods that a picture at rest may take if that rung is to be tried.
-_STILL_PERIODS = (1.5, 4.0, 10.0)
+_REFINEMENT_PERIODS = (1.5, 4.0, 10.0)
 
 # Waits before a climb, counted in judgements that found the frames fast.
 _FIRST_WAIT = 20
 _LONGEST_WAIT = 640
 _WAIT_BETWEEN_CLIMBS = 5
-_WAIT_WORTH_OF_A_STILL = 5  # so that many short moves also use up a wait
+_WAIT_WORTH_OF_A_REFINEMENT = 5  # so that many short moves also use up a wait
 
 # Rules for the REDUCED rungs.
 _ROOM_TO_GROW = 0.6  # of the jerky time; the next rung up has twice the pixels, but not all the work is for pixels
@@ -128,12 +128,12 @@ class _Ladder:
         self._move_to(min(self._rung, self._first_rung), reason)
         self._forget()
 
-    def still_took(self, seconds: float, refresh_period: float) -> None:
+    def refinement_took(self, seconds: float, refresh_period: float) -> None:
         """Climb at once as high as the cost of a whole picture at the best quality allows."""
-        self._best_allowed = len([most for most in _STILL_PERIODS if seconds >= most * refresh_period])
+        self._best_allowed = len([most for most in _REFINEMENT_PERIODS if seconds >= most * refresh_period])
         if self.state is _LadderState.REDUCED and self._full_size_seconds > _HOPELESS_SECONDS:
             return
-        self._wait -= _WAIT_WORTH_OF_A_STILL
+        self._wait -= _WAIT_WORTH_OF_A_REFINEMENT
         rung = self._best_allowed
         if self._wait > 0:
             rung = max(rung, self._fell_to)
@@ -241,9 +241,9 @@ class Governor:
             for ladder in (self._motion, self._video):
                 ladder.start_afresh(f"the window is now {size[0]}×{size[1]} at {refresh_rate:g} Hz")
 
-    def still_took(self, seconds: float) -> None:
+    def refinement_took(self, seconds: float) -> None:
         """Note how long a whole picture at rest took at the best quality, which says how high a driver can climb."""
-        self._motion.still_took(seconds, 1 / self._refresh_rate)
+        self._motion.refinement_took(seconds, 1 / self._refresh_rate)
         self._use(self._motion, "the picture is at rest")
 
     def frame_took(self, seconds: float, loading: bool) -> None:

@@ -10,10 +10,10 @@ from av.codec.hwaccel import HWAccel
 
 from viewer.core.errors import PanoramaError
 from viewer.sources.files.input_file import InputFile
-from viewer.sources.video.container import MAX_PIXELS
-from viewer.sources.video.demuxer import Demuxer
-from viewer.sources.video.frames import ColourTags, read_colour_tags
-from viewer.sources.video.segments import Segment
+from viewer.sources.video.decoding.frames import ColourTags, read_colour_tags
+from viewer.sources.video.demuxing.container import MAX_PIXELS
+from viewer.sources.video.demuxing.demuxer import Demuxer
+from viewer.sources.video.demuxing.segments import Segment
 
 log = logging.getLogger(__name__)
 

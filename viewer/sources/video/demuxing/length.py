@@ -11,10 +11,10 @@ import av
 
 from viewer.sources.files.identify import video_container
 from viewer.sources.files.input_file import InputFile
-from viewer.sources.video import mp4
-from viewer.sources.video.mpegts import ends_mid_packet
+from viewer.sources.video.decoding.track import Track
+from viewer.sources.video.demuxing import mp4
+from viewer.sources.video.demuxing.mpegts import ends_mid_packet
 from viewer.sources.video.reader import VideoReader
-from viewer.sources.video.track import Track
 
 _LONGEST = 1e7  # seconds; a file that states more is damaged
 _LAST_PACKETS = 17  # H.264 and HEVC reorder at most 16 frames, so the last one shown is among so many

@@ -11,9 +11,9 @@ from av.codec.hwaccel import HWAccel
 
 from viewer.core.errors import PanoramaError
 from viewer.sources.files.input_file import InputFile
-from viewer.sources.video.container import open_container, read_packets, select_streams
-from viewer.sources.video.mpegts import CLOCK_PERIOD, TICKS_PER_SECOND
-from viewer.sources.video.segments import Segment
+from viewer.sources.video.demuxing.container import open_container, read_packets, select_streams
+from viewer.sources.video.demuxing.mpegts import CLOCK_PERIOD, TICKS_PER_SECOND
+from viewer.sources.video.demuxing.segments import Segment
 
 log = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from viewer.sources.files.identify import video_container
 from viewer.sources.files.input_file import InputFile
-from viewer.sources.video.mpegts import (
+from viewer.sources.video.demuxing.mpegts import (
     PROGRAM_TABLE_PID,
     TICKS_PER_SECOND,
     FrameStamp,

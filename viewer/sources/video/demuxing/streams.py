@@ -7,8 +7,8 @@ from typing import Any
 
 from viewer.core.errors import PanoramaError
 from viewer.core.projections import Size
-from viewer.sources.video.container import open_container, read_packets
-from viewer.sources.video.demuxer import Demuxer
+from viewer.sources.video.demuxing.container import open_container, read_packets
+from viewer.sources.video.demuxing.demuxer import Demuxer
 
 log = logging.getLogger(__name__)
 

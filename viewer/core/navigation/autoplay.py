@@ -3,7 +3,7 @@
 import math
 from enum import Enum, auto
 
-from viewer.core.motion.navigator import FASTEST_HFOV, Navigator
+from viewer.core.navigation.navigator import FASTEST_HFOV, Navigator
 from viewer.core.panorama import Panorama
 
 _ROTATION_SPEED = 0.07  # fields of view a second
@@ -12,7 +12,7 @@ _PARTIAL_SLIDE_SPEED = _SLIDE_SPEED / 3  # a partial panorama has less far to go
 _SHORTEST_SLIDE_SECONDS = 5.0
 
 
-class Auto(Enum):
+class AutoplayMode(Enum):
     """Why the view is turning by itself, if it is."""
 
     OFF = auto()
@@ -26,10 +26,10 @@ class Autoplay:
 
     def __init__(self, navigator: Navigator) -> None:
         self._navigator = navigator
-        self.mode = Auto.OFF
+        self.mode = AutoplayMode.OFF
         self._slide_began = 0.0
 
-    def start(self, mode: Auto, now: float) -> None:
+    def start(self, mode: AutoplayMode, now: float) -> None:
         """Change the mode, and time the current slide from now."""
         self.mode = mode
         self._slide_began = now
@@ -37,16 +37,16 @@ class Autoplay:
     def enter(self, panorama: Panorama, now: float) -> None:
         """Carry on in a panorama that has just come on show. A scene's own rotation gives way only to a slideshow."""
         mode = self.mode
-        if panorama.scene and panorama.scene.auto_rotate and mode is not Auto.SLIDESHOW:
-            mode = Auto.SCENE
-        elif mode is Auto.SCENE:
-            mode = Auto.OFF
+        if panorama.scene and panorama.scene.auto_rotate and mode is not AutoplayMode.SLIDESHOW:
+            mode = AutoplayMode.SCENE
+        elif mode is AutoplayMode.SCENE:
+            mode = AutoplayMode.OFF
         self.start(mode, now)
         self._navigator.spin = 0.0
 
-    def slide_over(self, panorama: Panorama, now: float, video_ended: bool = False) -> bool:
+    def slide_is_over(self, panorama: Panorama, now: float, video_ended: bool = False) -> bool:
         """Return whether a slideshow is running and has shown this panorama for long enough."""
-        if self.mode is not Auto.SLIDESHOW:
+        if self.mode is not AutoplayMode.SLIDESHOW:
             return False
         if panorama.clip:
             return video_ended
@@ -59,9 +59,9 @@ class Autoplay:
 
     def _speed(self, panorama: Panorama) -> float:
         """Return how fast to turn, in degrees a second."""
-        if self.mode is Auto.OFF or panorama.layout.flat:
+        if self.mode is AutoplayMode.OFF or panorama.layout.flat:
             return 0.0
-        if self.mode is Auto.SLIDESHOW:
+        if self.mode is AutoplayMode.SLIDESHOW:
             if panorama.clip:
                 return 0.0
             return _SLIDE_SPEED if panorama.layout.wraps else _PARTIAL_SLIDE_SPEED

@@ -12,7 +12,7 @@ def right_yaw_offset(left: Panorama, right: Panorama, left_yaw: float, yaw_was_g
     """
     if left.layout.flat != right.layout.flat:
         return 0.0
-    by_compass = right.turn_to_match(left)
+    by_compass = right.yaw_offset_from(left)
     if by_compass is not None:
         return by_compass
     if left.layout.wraps and not right.layout.wraps and not yaw_was_given:

@@ -50,7 +50,7 @@ class ColourTags(NamedTuple):
         )
 
 
-class _Placement(NamedTuple):
+class _PiecePlace(NamedTuple):
     """A box of one track's picture, and the corner at which it lies in the frame. Both are as stored."""
 
     track: int
@@ -133,7 +133,7 @@ def _sampling(format_name: str) -> Sampling | None:
 
 
 @lru_cache(maxsize=4)
-def _placements(framing: Framing) -> tuple[Size, list[_Placement]]:
+def _placements(framing: Framing) -> tuple[Size, list[_PiecePlace]]:
     """Return a frame's size, and where each track's part of it comes from and goes."""
     shrink = framing.shrink
     track_width, track_height = (max(1, side // shrink) for side in framing.size)
@@ -150,5 +150,5 @@ def _placements(framing: Framing) -> tuple[Size, list[_Placement]]:
         if part.width > 0 and part.height > 0:
             source = framing.turn.stored(part, (track_width, track_height))
             target = framing.turn.stored(part._replace(x=left - x, y=top - y), (width, height))
-            placements.append(_Placement(track, source, target.x, target.y))
+            placements.append(_PiecePlace(track, source, target.x, target.y))
     return (width, height), placements

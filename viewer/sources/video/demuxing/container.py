@@ -12,7 +12,7 @@ from av.container import InputContainer
 from viewer.core.errors import PanoramaError
 from viewer.sources.files.identify import video_container
 from viewer.sources.files.input_file import InputFile
-from viewer.sources.video import mp4
+from viewer.sources.video.demuxing import mp4
 
 MAX_PIXELS = 16384 * 8192
 _BUFFER_BYTES = 1 << 16

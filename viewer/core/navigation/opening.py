@@ -1,6 +1,6 @@
 """The view a panorama opens with."""
 
-from viewer.core.motion.limits import configured_excess, configured_hfov_range, coverage, fitting_hfov
+from viewer.core.navigation.limits import configured_excess, configured_hfov_range, coverage, fitting_hfov
 from viewer.core.panorama import Panorama
 from viewer.core.pose import to_image, to_world
 from viewer.core.projections import Size

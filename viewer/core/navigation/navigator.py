@@ -18,8 +18,8 @@ from collections import deque
 from typing import NamedTuple
 
 from viewer.core.camera import Camera, Direction
-from viewer.core.motion.anchor import anchored
-from viewer.core.motion.limits import Limits
+from viewer.core.navigation.anchor import anchored
+from viewer.core.navigation.limits import Limits
 from viewer.core.projections import PROJECTIONS, Point, Size, field_of_view, focal_length
 from viewer.core.view import View, clamp, wrap
 
