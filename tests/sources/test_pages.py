@@ -255,7 +255,8 @@ def test_a_tour_is_parsed_once_until_any_of_its_files_changes(site, monkeypatch,
 
 def test_photos_import_no_tour_reader(tmp_path, photo):
     write(tmp_path / "photo.xml", "<camera/>")
-    code = "import sys, viewer; [viewer.load(path) for path in sys.argv[1:]]; print(*sys.modules)"
+    code = "import sys; before = set(sys.modules); "  # coverage, where it is measured, has imported html already
+    code += "import viewer; [viewer.load(path) for path in sys.argv[1:]]; print(*set(sys.modules) - before)"
     loaded = subprocess.run([sys.executable, "-c", code, photo, tmp_path], capture_output=True, check=True).stdout
     assert [name for name in loaded.split() if b".tours." in name or b"html" in name] == [
         b"viewer.sources.tours.finding"

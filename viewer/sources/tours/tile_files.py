@@ -115,7 +115,7 @@ class TileFiles(Pyramid):
         """Whether the folder that all levels and faces share exists. If not, that spares a search for each of them."""
         firsts = chain(*self._finder.candidates(self._levels[0].addresses[0]))
         lasts = chain(*self._finder.candidates(self._levels[-1].addresses[-1]))
-        shared_starts = (os.path.commonprefix(pair) for pair in zip(firsts, lasts, strict=False))  # noqa: RUF071
+        shared_starts = map(_shared_start, firsts, lasts)
         return any(self._folder.is_folder(self._finder.respelled(_fixed_folder(start))) for start in shared_starts)
 
     def _blank(self, box: Box) -> Image.Image:
@@ -239,6 +239,14 @@ def _filled(template: str, level: TileLevel, column: int, row: int) -> str:
         return str(level.first_number + place).zfill(len(marks[0]))
 
     return _TILE_NUMBER.sub(digits, template)
+
+
+def _shared_start(first: str, second: str) -> str:
+    """Return the longest text that both begin with."""
+    for index, (mine, theirs) in enumerate(zip(first, second, strict=False)):
+        if mine != theirs:
+            return first[:index]
+    return min(first, second, key=len)
 
 
 def _fixed_folder(template: str) -> str:

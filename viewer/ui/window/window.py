@@ -216,7 +216,7 @@ class Window:
 
     def copy(self, text: str) -> None:
         """Put text on the clipboard."""
-        glfw.set_clipboard_string(self._handle, text)
+        glfw.set_clipboard_string(None, text)
 
     def set_fullscreen(self, on: bool) -> None:
         if on and not self.fullscreen and (monitor := self._monitor()):
