@@ -67,11 +67,11 @@ def test_a_slower_screen_or_another_size_is_judged_afresh():
 def test_only_a_slow_software_driver_draws_a_preview_small_and_never_below_its_detail():
     software, fast = Governor(60, software=True), Governor(60, software=True)
     fast.refinement_took(0.004)
-    assert software.for_a_moment(0.4).scale == 0.5
-    assert software.for_a_moment(0.6) == software.quality == PLAIN
+    assert software.quality_while_loading(0.4).scale == 0.5
+    assert software.quality_while_loading(0.6) == software.quality == PLAIN
     slow_gpu = Governor(60)
-    assert settle(slow_gpu, lambda quality: 0.03) == slow_gpu.for_a_moment(0.4) == PLAIN
-    assert fast.for_a_moment(0.4) == BEST
+    assert settle(slow_gpu, lambda quality: 0.03) == slow_gpu.quality_while_loading(0.4) == PLAIN
+    assert fast.quality_while_loading(0.4) == BEST
 
 
 def play(governor, cost, refresh_rate, fps, seconds):

@@ -126,7 +126,7 @@ def test_a_device_that_fails_midway_gives_way_to_software_and_the_log_says_so(tm
     monkeypatch.setattr(TrackDecoder, "has_hardware", property(lambda decoder: decoder is decoders[0]))
     with caplog.at_level(logging.INFO, "viewer"), closing(VideoReader(Item(path), clip)) as reader:
         reader.seek(0)
-        seen = {round(10 * moment[0].time) for moment in iter(reader.next, None)}
-        assert seen == set(range(30)) and not reader.damaged
+        seen = [round(10 * moment[0].time) for moment in iter(reader.next, None)]
+        assert seen == list(range(30)) and not reader.damaged
     for words in ("no no such thing decoder", "the device is lost", "h264 as yuv420p in software, as no device"):
         assert words in caplog.text

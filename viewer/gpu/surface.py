@@ -2,21 +2,25 @@
 
 **Sources.** A surface has up to two. The *current* one is what quick frames are drawn from. The *upgrade* is the full
 picture while it is still being decoded. A view in motion may look anywhere, so the upgrade replaces the current source
-only once it is complete. The fine picture needs only what its view reads, so it is drawn from the upgrade at once.
+only once it is complete. The fine picture needs only what its view reads, so work on it starts from the upgrade without
+waiting for the rest. A source is *usable* once it has all its pixels, *complete* once it has its mip levels too, and
+*starved* while it waits for its decoder. A picture's `growth` says how far that decoder has come.
 
 **Phases.** Any change to what is drawn puts the surface in `Phase.MOVING`. Once nothing has changed for `REST_SECONDS`
-it is `REFINING`: one quick frame is cached and shown, while `work` draws the fine picture block by block into a second
-frame buffer. That then becomes the cached frame, and the surface is `AT_REST`.
+it is `REFINING`: a quick drawing of the view is cached and shown, while `work` draws the fine picture block by block
+into a second frame buffer. When that is finished it becomes the cached frame, and the surface is `AT_REST`.
 
     MOVING ──► REFINING ──► AT_REST          and from any phase, a change leads back to MOVING
        └──────────┴───────► UNREFINED        if video memory runs out on the way
 
+An upgrade that arrives at rest leads to `REFINING` again, and whatever was cached stays on show meanwhile.
 There is a cached frame exactly in `REFINING` and `AT_REST`, and a refinement exactly in `REFINING`.
 
 **Video memory.** Only `upload` and `capture` raise OutOfVideoMemory. All else that a surface allocates improves the
 picture or saves time, so it does without whatever the driver refuses.
 
-Only the main thread may use a surface.
+Only the main thread may use a surface. Call `set_spec` between an upload and the next `draw`. All times are those of
+`time.perf_counter`.
 """
 
 import logging
@@ -63,7 +67,7 @@ class Phase(Enum):
     UNREFINED = auto()  # the view rests, but the fine picture had no room; it is tried again after the next change
 
 
-class _Age(Enum):
+class _ArrivalState(Enum):
     """Whether a surface has changed since it appeared. A picture that has just arrived counts as at rest."""
 
     NOT_SHOWN = auto()  # it has never had a spec
@@ -98,8 +102,8 @@ class Surface:
         self.phase = Phase.MOVING
         self.stale = True  # whether `draw` would draw something other than what the window shows
         self._spec: DrawSpec | None = None  # None after a new source, so that the next spec counts as a change
-        self._age = _Age.NOT_SHOWN
-        self._changed_at = 0.0  # meaningful only once the age is CHANGED
+        self._arrival = _ArrivalState.NOT_SHOWN
+        self._changed_at = 0.0  # meaningful only once the arrival state is CHANGED
 
         self._current: Source | None = None
         self._upgrade: PhotoTexture | TilePool | None = None
@@ -107,7 +111,7 @@ class Surface:
         self._cached_frame: Framebuffer | None = None
         self._refinement: Refinement | None = None
         self._fade: _Fade | None = None
-        self._reduced_frame: Framebuffer | None = None  # for frames that are drawn smaller than the pane
+        self._reduced_frame: Framebuffer | None = None  # of the pane's size; a reduced drawing fills only its corner
         self._reduced_frame_size: Size | None = None  # that it was last allocated at, or refused at
 
     @property
@@ -125,7 +129,7 @@ class Surface:
     @property
     def arriving(self) -> bool:
         """Whether a picture that has just arrived, and hasn't been moved, has yet to get its fine picture."""
-        return self._age is not _Age.CHANGED and self.phase in (Phase.MOVING, Phase.REFINING)
+        return self._arrival is not _ArrivalState.CHANGED and self.phase in (Phase.MOVING, Phase.REFINING)
 
     @property
     def idle(self) -> bool:
@@ -138,7 +142,8 @@ class Surface:
         """Upload a picture in short steps, after the last of which it is the one that is drawn.
 
         Each step yields True if the next can follow at once, or False if it has to wait for the decoder. A picture that
-        is still being decoded only becomes the upgrade: `work` goes on with it, and it is passed here again when done.
+        is still being decoded only becomes the upgrade, and `work` goes on with it. Uploading the same picture again
+        once it is decoded waits for the rest of its pixels.
         If this raises OutOfVideoMemory, the surface goes on drawing the picture that it had.
         """
         growth = picture.growth if isinstance(picture, Pixels | Pyramid) else None
@@ -190,14 +195,18 @@ class Surface:
 
     def _upload_video_frame(self, frame: Frame) -> Generator[bool, None, None]:
         """Upload a video's frame beside the one on show, which the driver may still be reading, or else over it."""
-        if not (self._overwrites_frames and self._overwrite_current(frame)):
-            try:
-                yield from self._upload_as_current(frame)
-            except OutOfVideoMemory:
-                if not self._overwrite_current(frame):
-                    raise
-                log.info("uploading each frame over the last, because video memory has no room for two")
-                self._overwrites_frames = True
+        if self._overwrites_frames:
+            overwritten = self._overwrite_current(frame)
+            if overwritten:
+                return
+        try:
+            yield from self._upload_as_current(frame)
+        except OutOfVideoMemory:
+            overwritten = self._overwrite_current(frame)
+            if not overwritten:
+                raise
+            log.info("uploading each frame over the last, because video memory has no room for two")
+            self._overwrites_frames = True
 
     def _overwrite_current(self, frame: Frame) -> bool:
         """Upload a frame into the current source, and return whether that was possible."""
@@ -249,7 +258,9 @@ class Surface:
         if spec == self._spec:
             return False
         self._spec = spec
-        self._age = _Age.JUST_ARRIVED if self._age is _Age.NOT_SHOWN else _Age.CHANGED
+        self._arrival = (
+            _ArrivalState.JUST_ARRIVED if self._arrival is _ArrivalState.NOT_SHOWN else _ArrivalState.CHANGED
+        )
         self._changed_at = now
         self._start_moving()
         self._request_tiles()
@@ -275,7 +286,8 @@ class Surface:
         """
         assert self._spec
         if not self.stale and self._ready_to_refine(now):
-            self._start_refining()  # only the panels are changing, and copying a frame is cheaper than projecting one
+            # It isn't stale, so the window is redrawn only for its toolbar or notes. A copy is cheaper.
+            self._start_refining()
         if self._cached_frame:
             self._overlay.draw_frame(self._cached_frame, window, box)
         else:
@@ -295,8 +307,8 @@ class Surface:
         assert self._current and self._spec
         if self.phase is Phase.UNREFINED:  # this frame stays, so it gets every pixel
             return self._governor.quality._replace(scale=1.0)
-        if loading or self._age is _Age.JUST_ARRIVED:
-            return self._governor.for_a_moment(texels_per_pixel(self._current.size, self._spec))
+        if loading or self._arrival is _ArrivalState.JUST_ARRIVED:
+            return self._governor.quality_while_loading(texels_per_pixel(self._current.size, self._spec))
         return self._governor.quality
 
     def _draw_afresh(self, window: Framebuffer, box: Box, part: Box, quality: Quality) -> None:
@@ -374,7 +386,8 @@ class Surface:
             return 0.0
 
         wait = None
-        frame_comes_first = self.stale and not self._fade  # a fade is stale throughout, and mustn't hold this up
+        # A surface that is fading stays stale until the fade ends, and the fine picture shouldn't wait for that.
+        frame_comes_first = self.stale and not self._fade
         if may_refine and not frame_comes_first:
             wait = self._refine(deadline)
         if wait == 0:
@@ -426,7 +439,7 @@ class Surface:
         return 0.0
 
     def _seconds_until_rest(self, now: float) -> float:
-        if self._age is not _Age.CHANGED:
+        if self._arrival is not _ArrivalState.CHANGED:
             return 0.0
         return self._changed_at + REST_SECONDS - now
 
@@ -471,7 +484,9 @@ class Surface:
         self._refinement = None
         self.phase = Phase.AT_REST
         self.stale = True
-        if self._fade or self._age is _Age.JUST_ARRIVED:  # a picture that has just arrived may simply sharpen
+        if (
+            self._fade or self._arrival is _ArrivalState.JUST_ARRIVED
+        ):  # a picture that has just arrived may simply sharpen
             self._graphics.release_buffer(quick_frame)
         else:
             self._set_fade(_Fade(quick_frame, time.perf_counter(), _SHARPEN_SECONDS, ends_with_motion=True))

@@ -38,4 +38,4 @@ def _decode(reader: VideoReader, clip: Clip, request: DecodeRequest) -> DecodeRe
     frame = reader.frame(pictures, clip.framing) if pictures else None
     for file in reader.files:
         file.check()
-    return DecodeResult(frame, reader.track.end, unskipped_from=reader.whole_from, tolerance=reader.track.slack)
+    return DecodeResult(frame, reader.track.end, unskipped_from=reader.unskipped_from, tolerance=reader.track.slack)

@@ -86,12 +86,12 @@ class FrameQueue:
         return self._frames[0].time if self.state is QueueState.READY and self._frames else None
 
     @property
-    def following_time(self) -> float | None:
+    def next_frame_time(self) -> float | None:
         """The time of the frame after the one that is due, if it has been decoded."""
         return self._frames[1].time if self.state is QueueState.READY and len(self._frames) > 1 else None
 
     @property
-    def preceding_time(self) -> float:
+    def time_within_previous_frame(self) -> float:
         """A time at which the frame before the one that is due is on show. The queue must have a frame."""
         just_before = self._frames[0].time - 2 * self._tolerance - 1e-5
         return max(0.0, just_before)
@@ -101,7 +101,7 @@ class FrameQueue:
         """The time of the next frame that `take` may give, if it has been decoded."""
         if self._preview and self.state is not QueueState.READY:
             return self._preview.time
-        return self.following_time if self.due_time == self.shown_time else self.due_time
+        return self.next_frame_time if self.due_time == self.shown_time else self.due_time
 
     @property
     def settled(self) -> bool:
@@ -191,7 +191,7 @@ class FrameQueue:
         time = self.next_time_to_show
         if time is None:
             return None
-        if time == self.following_time:
+        if time == self.next_frame_time:
             return max(0.0, time - demand.time) if demand.running else None
         return None if self._holds_back(demand) else 0.0
 

@@ -3,16 +3,19 @@
 One machine plays one video, or several in step. Each has a `FrameQueue`. The first is the leader: its length, its
 frames and its sound count for all. docs/architecture.md has a diagram of the states.
 
-The machine starts no thread, takes no lock and never waits. It changes only when it is called:
+The machine starts no thread and never waits. Several threads use it, one at a time, under the lock of a `Monitor`.
+It changes only through:
 
-- by the user's commands: `play`, `pause`, `seek` and `step`;
-- by what the decoders and the sound device report;
-- by `tick`, which makes every change that those and the passing of time have made due. Call it before and after the
-  others, and again after `seconds_until_tick`.
+- the user's commands: `play`, `pause`, `seek` and `step`;
+- the frames that decoders add to the queues, and what the sound device reports;
+- `tick`, which makes every change that those and the passing of time have made due. The monitor calls it before and
+  after every use of the machine, and again after `seconds_until_tick`.
 
-The playhead runs only in PLAYING. Every jump of the playhead makes a new `Seek` and marks all queues stale, so the
-videos can't get out of step, and sound that belongs to an earlier seek is ignored. Nothing waits for the sound device
-without a limit.
+The playhead runs only in PLAYING. There the sound device corrects it, by no more than `SoundFeed` allows. Any other
+move of the playhead is a jump, which makes a new `Seek` and marks all queues stale. So every video looks for the same
+time, and sound that belongs to an earlier seek is ignored. Nothing waits for the sound device without a limit.
+
+A queue is *settled* once it has found the frame that is due, and *buffered* once it also has a few after that.
 """
 
 import logging
@@ -35,7 +38,7 @@ _DURATION_TOLERANCE = 1.0  # seconds by which an undamaged file's stated length 
 class PlaybackState(Enum):
     PAUSED = auto()
     STEPPING = auto()  # paused, with steps to take once every video has found its frame
-    STEPPING_BACK = auto()  # paused, while the leader finds out when its previous frame begins
+    FINDING_PREVIOUS = auto()  # the first half of a step back: the leader finds out when its previous frame begins
     BUFFERING = auto()  # about to play, and waiting for frames
     AWAITING_SOUND = auto()  # about to play, and waiting for the sound device to start
     PLAYING = auto()
@@ -43,11 +46,11 @@ class PlaybackState(Enum):
 
 
 _PLAYING_STATES = (PlaybackState.BUFFERING, PlaybackState.AWAITING_SOUND, PlaybackState.PLAYING)
-_STEPPING_STATES = (PlaybackState.STEPPING, PlaybackState.STEPPING_BACK)
+_STEPPING_STATES = (PlaybackState.STEPPING, PlaybackState.FINDING_PREVIOUS)
 
 
 class Seek(NamedTuple):
-    """One jump of the playhead. Pausing, resuming and looping count as jumps too."""
+    """One jump of the playhead. Not only the user's seeks make one: so do pausing, resuming, steps and the end."""
 
     serial: int
     position: float
@@ -69,10 +72,10 @@ class PlaybackMachine:
         self._seek = Seek(serial=0, position=leader.time)
         self._user_seek_at = -math.inf
         self._steps = 0  # frames still to be stepped; negative for backwards
-        self._step_back_to = 0.0  # in STEPPING_BACK, a time within the leader's previous frame
+        self._within_previous_frame = 0.0  # in FINDING_PREVIOUS, a time within the leader's previous frame
         self._expects_sound = leader.sound  # whether to wait for the sound before playing
         self._sound_deadline = 0.0  # in AWAITING_SOUND, when to stop waiting
-        self._draw_seconds = 0.0  # from the window's taking a frame to its being seen
+        self._draw_seconds = 0.0  # how long the window needs to draw a frame, and so how early it takes one
 
     @property
     def time(self) -> float:
@@ -108,7 +111,7 @@ class PlaybackMachine:
         self.pause()
         if self.state in _STEPPING_STATES:
             self._steps += frames
-        elif self.state is PlaybackState.PAUSED or frames < 0:
+        elif self.state is not PlaybackState.ENDED or frames < 0:  # from the end, the only way is back
             self._steps = frames
             self.state = PlaybackState.STEPPING
 
@@ -119,13 +122,15 @@ class PlaybackMachine:
         return queue
 
     def remove_video(self, queue: FrameQueue) -> None:
+        """Take away a video that was added. The leader stays for as long as the machine."""
+        assert queue is not self.leader
         queue.close()
         self.queues.remove(queue)
 
     # For the window
 
     def take_frame(self, queue: FrameQueue, draw_seconds: float = 0.0) -> Frame | None:
-        """Give a video's frame that will be due in `draw_seconds`, when it is seen, unless that was given before."""
+        """Give the frame to draw now, if it is a new one. That is the frame that is due `draw_seconds` from now."""
         self._draw_seconds = draw_seconds
         demand = self._demand(queue)
         queue.advance(demand)
@@ -171,27 +176,27 @@ class PlaybackMachine:
                 return
 
     def seconds_until_tick(self) -> float | None:
-        """How long until time alone changes something, if it ever does. Frames pass even if nobody takes them."""
+        """How long after a tick time alone changes something, if ever. Frames pass even if nobody takes them."""
         if self.state is PlaybackState.AWAITING_SOUND:
             return self._sound_deadline - self._now()
         if self.state is not PlaybackState.PLAYING:
             return None
         waits = []
         for queue in self.queues:
-            if queue.following_time is not None:
-                waits.append(queue.following_time - self._demand(queue).time)
+            if queue.next_frame_time is not None:
+                waits.append(queue.next_frame_time - self._demand(queue).time)
         if self._end is not None:
             waits.append(self._end - self._clock.time)
         return min(waits, default=None)
 
     def _change_state(self) -> bool:
-        """Make one change of state, if one is due. Returns whether it did."""
+        """Make one change that is due, if there is any. Returns whether it did."""
         match self.state:
             case state if state in _PLAYING_STATES and self.leader.state is QueueState.CLOSED:
-                self._jump(self.leader.shown_time, PlaybackState.ENDED)
+                self._jump(self.leader.shown_time, PlaybackState.ENDED)  # its decoder has failed
             case PlaybackState.STEPPING if all(queue.settled for queue in self.queues):
                 self._take_step()
-            case PlaybackState.STEPPING_BACK if self.leader.settled:
+            case PlaybackState.FINDING_PREVIOUS if self.leader.settled:
                 found = self.leader.due_time
                 self._jump(self.time if found is None else found, PlaybackState.STEPPING)
             case PlaybackState.BUFFERING if all(queue.buffered for queue in self.queues):
@@ -211,15 +216,15 @@ class PlaybackMachine:
 
     def _take_step(self) -> None:
         """Begin the next of the steps that were asked for, or go back to PAUSED if there is none to take."""
-        if self._steps > 0 and self.leader.following_time is not None:
+        if self._steps > 0 and self.leader.next_frame_time is not None:
             self._steps -= 1
-            self._jump(self.leader.following_time, PlaybackState.STEPPING)
+            self._jump(self.leader.next_frame_time, PlaybackState.STEPPING)
         elif self._steps < 0 and self.leader.due_time is not None:
             # The playhead stays until the frame's time is known, or the other videos would go to the wrong one.
             self._steps += 1
-            self._step_back_to = self.leader.preceding_time
+            self._within_previous_frame = self.leader.time_within_previous_frame
             self.leader.mark_stale()
-            self.state = PlaybackState.STEPPING_BACK
+            self.state = PlaybackState.FINDING_PREVIOUS
         else:
             self.state = PlaybackState.PAUSED
 
@@ -250,8 +255,8 @@ class PlaybackMachine:
         return end
 
     def _demand(self, queue: FrameQueue) -> Demand:
-        if self.state is PlaybackState.STEPPING_BACK and queue is self.leader:
-            return Demand(self._step_back_to)
+        if self.state is PlaybackState.FINDING_PREVIOUS and queue is self.leader:
+            return Demand(self._within_previous_frame)
         running = self.state is PlaybackState.PLAYING
         time = self._clock.time + self._draw_seconds if running else self._clock.time
         return Demand(time, read_ahead=self.playing, running=running, scrubbing=self._seek.scrubbing)

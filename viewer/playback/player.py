@@ -114,7 +114,7 @@ class Player:
         self._listener.volume = volume
 
     def take_frame(self, video: PlayedVideo, draw_seconds: float = 0.0) -> Frame | None:
-        """Give a video's frame that will be due in `draw_seconds`, when it is seen, unless that was given before."""
+        """Give the frame to draw now, if it is a new one. That is the frame that is due `draw_seconds` from now."""
         with self._monitor.for_window() as machine:
             return machine.take_frame(video.queue, draw_seconds)
 

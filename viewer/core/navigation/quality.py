@@ -221,7 +221,7 @@ class Governor:
         """The quality for the next frame."""
         return self._in_force.quality
 
-    def for_a_moment(self, texels_per_pixel: float) -> Quality:
+    def quality_while_loading(self, texels_per_pixel: float) -> Quality:
         """Return the quality for a picture's first frame, or for a frame during a load.
 
         On a slow software driver, a picture that is much enlarged is drawn with few pixels. It has no detail to lose,

@@ -70,9 +70,9 @@ class VideoReader:
         return any(track.damaged for track in self.tracks)
 
     @property
-    def whole_from(self) -> float:
+    def unskipped_from(self) -> float:
         """The time since which no frame has been left out."""
-        return max(track.whole_from for track in self.tracks)
+        return max(track.unskipped_from for track in self.tracks)
 
     def seek(self, time: float) -> None:
         """Go on from a key frame at or before this time."""

@@ -6,6 +6,9 @@ thread of its own, and one thread at a time may use it.
 
 A track's times count from its first frame. The demuxer and the queue use file times, which are `origin` later. Between
 two seeks, the times of the pictures that are given out always rise.
+
+A seek lands on a key frame, and the caller reads on from there to the frame that it wants. In some videos a key frame
+only begins to refresh the picture. Those need a *run-up*: their seeks start some seconds early.
 """
 
 import logging
@@ -35,11 +38,12 @@ _SEEK_MARGINS = (0, 1, 4, 16, 64)  # seconds by which each further attempt at a 
 _SHORTEST_RUN_UP = 1.0  # seconds
 _LONGEST_RUN_UP = 16.0
 _LONGEST_OVERRUN = 2.0  # seconds past the end, beyond which a frame's time is taken for damage
-_DECODER_DELAY = 4  # frames by which a skipped packet may be shown later than the packets around it
+_MOST_REORDERING = 4  # frames; packets are stored out of order, so skipping one puts this many later frames in doubt
 _USUAL_RATE = 30.0  # frames a second, for a file that states none that makes sense
 _SLOWEST_RATE = 0.001
 _FASTEST_RATE = 10_000.0
-_COARSEST_ROUNDING = 0.0005  # seconds; Matroska's clock counts milliseconds, and coarser clocks count exact frames
+# Matroska rounds times to milliseconds. A file whose clock ticks more slowly than that ticks once a frame, exactly.
+_COARSEST_ROUNDING = 0.0005
 _FLOAT_ROUNDING = 1e-6
 
 
@@ -55,48 +59,53 @@ class Decoded(NamedTuple):
 
 
 class Track:
-    """One video stream's pictures, with their times. Seek before reading."""
+    """One video stream's pictures, with their times. Seek before the first `next`, even after `find_origin`."""
 
     def __init__(self, demuxer: Demuxer, index: int) -> None:
-        """Decode the stream with this index. The track takes over the demuxer, and closes it even if this fails."""
+        """Decode the stream with this index. The track takes over the demuxer, and closes it on an unusable codec."""
         self.demuxer = demuxer
         self.index = index
         self.origin = 0.0  # the file time of the first frame
-        self.end = 0.0  # when the last picture that was given stops being shown
-        self.whole_from = -math.inf  # no frame has been left out since this time
+        self.end = 0.0  # when the picture that was given most recently stops being shown
+        self.unskipped_from = -math.inf  # no frame later than this has been skipped; it may still lie ahead
         self.damaged = False
         self.reorders = False  # whether frames are stored out of order; `find_origin` finds that out
 
         self._duration = math.inf
-        self._last_frame = math.inf  # its time, if known
-        self._time = -math.inf  # of the last picture that was given
+        self._final_frame_time = math.inf  # of the video's very last frame, if known
+        self._previous_time = -math.inf  # of the picture given most recently; after a seek, just before the key frame
         self._sought: float | None = None  # the time of the last seek, until a picture has come of it
         self._run_up = 0.0  # seconds of decoding that this track has been found to need after a key frame
+        self._given_until = -math.inf  # after a change of decoder, pictures up to this time have already been given
+        self._decoder: TrackDecoder | None = None
         self._pictures = deque[Any]()  # decoded, and not yet given
         self._drained = False  # whether the decoder has been told that there are no more packets
 
         stream = self.stream
-        self._tick = float(stream.time_base or 0)
+        self._time_base = float(stream.time_base or 0)
         self.interval = 1 / _frame_rate(stream)  # between frames, on average
         # What rounding to the file's clock can add to a frame's time.
-        self.slack = min(self._tick / 2, _COARSEST_ROUNDING) + _FLOAT_ROUNDING
+        self.slack = min(self._time_base / 2, _COARSEST_ROUNDING) + _FLOAT_ROUNDING
         self._open_decoder()
 
     @classmethod
     def of_clip(cls, file: InputFile, clip: Clip, number: int) -> Self:
-        """Open the first or second track of a video whose facts are known, with a hardware decoder if there is one."""
+        """Open a track of a video whose facts are known, with a hardware decoder if there is one.
+
+        `number` is 0, or 1 for the second half of the sphere in a camera's file that has two tracks.
+        """
         demuxer = open_with_hardware(file, find_segments(file), hardware_kinds())
         track = cls(demuxer, clip.framing.streams[number])
         track.origin = clip.origins[number]
         track._duration = clip.duration
-        track._last_frame = clip.last_frame
+        track._final_frame_time = clip.last_frame
         return track
 
     def close(self) -> None:
         """End the decoder's threads and free its buffers, by dropping everything that refers to it."""
         self._pictures.clear()
-        self._queue = PacketQueue(iter(()), self._tick)
-        self._decoder: TrackDecoder | None = None
+        self._queue = PacketQueue(iter(()), self._time_base)
+        self._decoder = None
         self.demuxer.close()
 
     @property
@@ -122,6 +131,7 @@ class Track:
     def seek(self, time: float) -> None:
         """Go on from a key frame at or before this time."""
         self._sought = time
+        self._given_until = -math.inf
         if not self._seek_key_frame(max(0.0, time - self._run_up)):
             self.demuxer.rewind()
             self._restart()
@@ -129,10 +139,12 @@ class Track:
     def next(self, due: float = -math.inf, hurry: bool = False) -> Decoded | None:
         """Return the next picture, or None at the end.
 
-        Frames before the one that is on show at `due` may be left out, and in a hurry any may. With neither, none is.
+        Frames before the one that is on show at `due` may be skipped. In a hurry, so may any frame that no other
+        frame is decoded from. By default, no frame is skipped.
         """
         while not self._pictures and not self._drained:
             self._decode(due, hurry)
+            self._drop_repeats()
         sought = self._sought
         self._sought = None
         if sought and self._needs_longer_run_up(sought, due):
@@ -144,9 +156,9 @@ class Track:
             return None
         picture = self._pictures.popleft()
         self.damaged |= picture.is_corrupt
-        self._time = self._believable(self._stated_time(picture))
+        self._previous_time = self._believable(self._stated_time(picture))
         self.end = self._end_of(picture)
-        return Decoded(self._time, picture)
+        return Decoded(self._previous_time, picture)
 
     def _open_decoder(self) -> None:
         try:
@@ -171,11 +183,11 @@ class Track:
         """Start decoding afresh from wherever the demuxer now is."""
         assert self._decoder
         self._decoder.flush()
-        self._queue = PacketQueue(self.demuxer.packets(self.index), self._tick)
+        self._queue = PacketQueue(self.demuxer.packets(self.index), self._time_base)
         self._pictures.clear()
         self._drained = False
-        self._time = -math.inf
-        self.whole_from = -math.inf
+        self._previous_time = -math.inf
+        self.unskipped_from = -math.inf
 
     def _seek_key_frame(self, time: float) -> bool:
         """Start from a key frame at or before a time, and return whether one was found.
@@ -189,9 +201,9 @@ class Track:
                 self._restart()
                 key = self._queue.skip_to_key_frame()
                 if key and not key.shown and key.time > self.origin:
-                    aim = min(aim, key.time)  # it is trimmed off, and perhaps so is all that follows it
+                    aim = min(aim, key.time)  # an edit list trims it off, and perhaps all that follows it
                 elif key and key.time <= latest:
-                    self._time = key.time - self.origin - self.interval
+                    self._previous_time = key.time - self.origin - self.interval
                     return True
             if aim - margin < self.origin:
                 break
@@ -206,20 +218,23 @@ class Track:
         """Give the decoder one packet, and keep whatever pictures come out."""
         assert self._decoder
         due_in_file = self.origin + due + self.slack
+        # If a later key frame is already due, the queue drops the packets before it.
         jumped_to = self._queue.read_ahead(due_in_file, self._run_up)
         if jumped_to is not None:
             self._decoder.flush()
-            self.whole_from = jumped_to - self.origin
+            self.unskipped_from = jumped_to - self.origin
         self.damaged |= self._queue.damaged or self.demuxer.damaged
 
-        wanted = self._queue.last_due(due_in_file)
+        due_frame_time = self._queue.last_due(due_in_file)
         entry = self._queue.pop()
         self._drained = entry is None
         skip = False
-        if entry and self._decoder.can_skip and (hurry or entry.time < wanted):
+        if entry and self._decoder.can_skip and (hurry or entry.time < due_frame_time):
             skip = True
-            whole_from = wanted if entry.time < wanted else entry.time + _DECODER_DELAY * self.interval
-            self.whole_from = max(self.whole_from, whole_from - self.origin)
+            unskipped_from = (
+                due_frame_time if entry.time < due_frame_time else entry.time + _MOST_REORDERING * self.interval
+            )
+            self.unskipped_from = max(self.unskipped_from, unskipped_from - self.origin)
         try:
             self._pictures.extend(self._decoder.decode(entry.packet if entry else None, skip))
         except (av.FFmpegError, EOFError) as error:
@@ -230,28 +245,41 @@ class Track:
                 self.damaged = True
 
     def _fall_back_to_software(self) -> None:
-        time = max(self._time, 0.0)
+        """Go on with a software decoder from the last key frame, without giving any picture twice."""
+        given_until = self._previous_time
         self.close()
         self.demuxer = Demuxer(self.demuxer.file, self.demuxer.segments)
         self._open_decoder()
-        self.seek(time)
+        self.seek(max(given_until, 0.0))
+        self._sought = None
+        self._given_until = given_until
+
+    def _drop_repeats(self) -> None:
+        """Drop the pictures that the hardware decoder had given before it failed."""
+        while self._pictures and self._given_until > -math.inf:
+            picture = self._pictures[0]
+            if picture.pts is None or self._stated_time(picture) > self._given_until + self.slack:
+                self._given_until = -math.inf
+            else:
+                self._pictures.popleft()
 
     def _stated_time(self, picture: Any) -> float:
+        """Return the time that a picture claims. One with no stamp gets the previous time, which is not believed."""
         stamp = picture.dts if picture.pts is None else picture.pts
-        return max(self._time, 0.0) if stamp is None else float(stamp * self._tick - self.origin)
+        return max(self._previous_time, 0.0) if stamp is None else float(stamp * self._time_base - self.origin)
 
     def _believable(self, time: float) -> float:
         """Return a picture's time, unless damage has made it go back or far past the end: then the next usual one."""
-        if self._time < time < max(self._duration, self._time) + _LONGEST_OVERRUN:
+        if self._previous_time < time < max(self._duration, self._previous_time) + _LONGEST_OVERRUN:
             return time
-        return max(0.0, self._time + self.interval)
+        return max(0.0, self._previous_time + self.interval)
 
     def _end_of(self, picture: Any) -> float:
         """Return when the picture that was just given stops being shown."""
-        if self._last_frame - self.slack <= self._time < self._duration:
+        if self._final_frame_time - self.slack <= self._previous_time < self._duration:
             return self._duration  # its own duration may be another frame's, as MP4 stores them in decoding order
         ticks = getattr(picture, "duration", None)  # which PyAV 14 lacks
-        return self._time + (ticks * self._tick if ticks else self.interval)
+        return self._previous_time + (ticks * self._time_base if ticks else self.interval)
 
 
 def _frame_rate(stream: Any) -> float:
