@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from tests.sources.test_eac import sheet
 from tests.support import clips, truth
 from tests.support.looking import load, look
 from viewer.core.notes import NoteKind
@@ -153,6 +154,66 @@ def test_a_named_fisheye(tmp_path, name, field):
     one = circle(0, field=field)
     panorama = load(write(tmp_path, np.hstack([one, one[::-1]]) if "sbs" in name else one, f"{name}.mp4"))
     assert truth.error(look(panorama, 30, 10, 0, 80), 30, 10, 0, 80) <= 5
+
+
+@pytest.mark.parametrize(
+    ("name", "pixels"),
+    [
+        ("film", truth.detailed((376, 160))),
+        ("sweep", truth.sphere((480, 160), -90, 90, 30, -30)),
+        ("band", truth.sphere((480, 80), top=30, bottom=-30)),
+        ("holiday_360", truth.detailed((640, 360))),
+        ("holiday_180", truth.detailed((320, 180))),
+    ],
+)
+def test_neither_its_shape_nor_its_height_in_its_name_wraps_a_video(tmp_path, name, pixels):
+    assert load(write(tmp_path, pixels, f"{name}.mp4")).layout.name == "flat"
+
+
+@pytest.mark.parametrize("name", ["film_3D_SBS", "film.HSBS", "film"])
+def test_a_3d_film_shows_its_first_eye_flat_and_unsqueezed(tmp_path, name):
+    wider = truth.detailed((196, 160))
+    panorama = load(write(tmp_path, np.hstack([wider[:, :-4], wider[:, 4:]]), f"{name}.mp4"))
+    layout = panorama.layout
+    assert (layout.name, layout.flat, panorama.size) == ("stereo-sbs", True, (192, 160))
+    assert layout.haov / layout.vaov == pytest.approx(2.4, abs=0.02)
+
+
+def test_a_squeezed_sphere_is_found_after_its_title(tmp_path):
+    title = np.zeros_like(SQUEEZED)
+    title[80:110, 40:216:4] = 255
+    path = clips.write(tmp_path / "a.mp4", [title] * 3 + [SQUEEZED] * 7)
+    assert error(load(path, time=0.5)) <= 5
+
+
+def test_one_odd_shot_does_not_wrap_a_film(tmp_path):
+    shot = truth.sphere((256, 192), -40, 40, 30, -30)
+    assert load(clips.write(tmp_path / "a.mp4", [shot] * 4 + [SQUEEZED] * 2 + [shot] * 4)).layout.flat
+
+
+def test_circles_named_180_are_still_fisheyes(tmp_path):
+    panorama = load(write(tmp_path, np.hstack([circle(0, field=180), circle(2, field=180)]), "a_180_LR.mp4"))
+    assert panorama.layout.name == "stereo-sbs" and truth.error(look(panorama, 40, 40, 0, 60), 40, 40, 0, 60) <= 5
+
+
+def test_vr180_in_a_name_finds_its_eyes_in_the_picture(tmp_path):
+    panorama = load(write(tmp_path, np.hstack([HALF, truth.sphere((192, 192), -87, 93)]), "a_VR180.mp4"))
+    assert panorama.layout.name == "stereo-sbs" and error(panorama, (-90, 90, 90, -90)) <= 5
+
+
+@pytest.mark.parametrize("name", ["a", "a_EAC_LR"])
+def test_youtubes_stereo_cube(tmp_path, name):
+    eye = np.rot90(sheet((360, 320)))
+    panorama = load(write(tmp_path, np.hstack([eye, eye]), f"{name}.mp4"))
+    assert panorama.layout.name == "stereo-sbs" and error(panorama) <= 6
+
+
+@pytest.mark.parametrize("tag", [clips.version_1, clips.version_2])
+def test_two_circles_that_were_tagged_as_a_sphere_are_stitched(tmp_path, tag):
+    path = tag(write(tmp_path, np.hstack([circle(0), circle(180)])))
+    panorama = load(path)
+    assert error(panorama) <= 9 and "tagged as a sphere" in panorama.notes[0].text
+    assert load(path, layout="equirectangular").layout.name == "equirectangular"
 
 
 def test_two_tracks_that_are_not_halves_show_the_first(tmp_path):

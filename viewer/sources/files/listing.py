@@ -1,4 +1,4 @@
-"""From the paths a user gives to the items they stand for."""
+"""Turning the paths that a user gives into the items that they stand for."""
 
 import os
 import re
@@ -10,47 +10,55 @@ from pathlib import Path
 from viewer.core.errors import PanoramaError
 from viewer.core.formats import VIDEO_EXTENSIONS
 from viewer.core.panorama import Item
-from viewer.sources.files.cube_names import named_faces
+from viewer.sources.files.cube_names import faces_beside, named_faces
 from viewer.sources.files.identify import Format, identify, is_listed
 from viewer.sources.files.input_file import InputFile
 from viewer.sources.files.pair_names import pair_of, paired
-from viewer.sources.job import Job
 from viewer.sources.tours.finding import file_items, folder_tours
 
 
 def items_for(paths: Sequence[Path]) -> list[Item]:
-    """Six faces are one cube, and a folder is its tours, its cube or its pictures. An empty one stands for itself."""
+    """Return the items that some paths stand for.
+
+    Six faces are one cube, and a folder is its tours, its cube or its pictures. An empty folder stands for itself, so
+    that opening it reports that.
+    """
     if cube := _cube(paths):
         return [cube]
-    return paired(
-        item for path in paths for item in ((os.path.isdir(path) and _folder_items(path)) or file_items(path))
-    )
+    items: list[Item] = []
+    for path in paths:
+        inside = _folder_items(path) if os.path.isdir(path) else []
+        items += inside or file_items(path)
+    return paired(items)
 
 
 def files_of(item: Item) -> list[Path]:
-    """The item's own files and, for a config, the pictures that any of its scenes names."""
+    """Return the files that opening an item may read: its own, a config's pictures, or a lone face's other five."""
     with suppress(PanoramaError, OSError), InputFile(item.path) as file:
         if identify(file) is Format.CONFIG:
             from viewer.sources.tours.scenes import named_pictures
 
             return [item.path, *named_pictures(file)]
-    return [item.path, *item.parts]
+    return [item.path, *(item.parts or faces_beside(item.path) or ())]
 
 
 def folder_of(item: Item) -> list[Item]:
-    """The pictures beside an item, with it among them whatever its name."""
-    paths = [path for path in _pictures(item.path.parent, _names(item.path.parent)) if path.name != item.path.name]
+    """Return the pictures in an item's folder, with the item among them whatever its name."""
+    folder = item.path.parent
+    paths = [path for path in _pictures(folder, _file_names(folder)) if path.name != item.path.name]
     insort(paths, item.path, key=lambda path: natural_key(path.name))
     return paired(item if path == item.path else Item(path) for path in paths)
 
 
 def natural_key(name: str) -> tuple[list[str | int], str]:
-    """So that 2 comes before 10."""
+    """Return a key that sorts names as people do, with 2 before 10 and without regard to case."""
     stem, extension = os.path.splitext(name.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", stem))], extension + name
+    parts = re.split(r"(\d+)", stem)  # text and digits by turns
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], extension + name
 
 
-def _names(folder: Path) -> list[str]:
+def _file_names(folder: Path) -> list[str]:
+    """Return the sorted names of a folder's files, without the hidden ones. An unreadable folder has none."""
     try:
         with os.scandir(folder) as entries:
             names = [entry.name for entry in entries if not entry.name.startswith(".") and not _is_folder(entry)]
@@ -71,7 +79,7 @@ def _pictures(folder: Path, names: list[str]) -> list[Path]:
 
 
 def _folder_items(folder: Path) -> list[Item]:
-    names = _names(folder)
+    names = _file_names(folder)
     if tours := folder_tours(folder, names):
         return tours
     pictures = _pictures(folder, names)
@@ -80,22 +88,15 @@ def _folder_items(folder: Path) -> list[Item]:
 
 
 def _cube(paths: Sequence[Path]) -> Item | None:
-    """Six square pictures are a cube if their names say so, or else if their edges do."""
+    """Return the cube that six square pictures make, if their names say so or else if their edges do."""
     if len(paths) != 6 or any(path.suffix.lower() in VIDEO_EXTENSIONS or pair_of(path) for path in paths):
         return None
-    from viewer.sources.decoders.choose import open_decoder
+    from viewer.sources.photos.cube_files import faces_join, picture_size  # which imports Pillow
 
-    named = named_faces(paths)
-    for path in paths:
-        try:
-            with InputFile(path) as file:
-                width, height = open_decoder(file, Job()).size
-        except Exception:  # opening it will report that
-            continue
-        if width != height:
-            return None
-        from viewer.sources.photos.cube_files import faces_join
-
-        faces = named or tuple(sorted(paths, key=lambda path: natural_key(path.name)))
-        return Item(faces[0], parts=faces) if named or faces_join(faces) else None
-    return None
+    size = next(filter(None, map(picture_size, paths)), None)
+    if size is None or size[0] != size[1]:
+        return None
+    if faces := named_faces(paths):
+        return Item(faces[0], parts=faces)
+    faces = tuple(sorted(paths, key=lambda path: natural_key(path.name)))
+    return Item(faces[0], parts=faces) if faces_join(faces) else None

@@ -1,5 +1,6 @@
-"""Deciding a picture's layout: flags beat a config, which beats GPano, which beats the picture's shape."""
+"""Choosing a picture's layout: flags beat a config, which beats the file's tags, which beat a guess from its pixels."""
 
+import logging
 from collections.abc import Callable
 
 from viewer.core.errors import PanoramaError
@@ -13,59 +14,65 @@ from viewer.sources.layouts.clues import Arrangement, Clues, Reading, WrongShape
 from viewer.sources.layouts.rectangle import with_angles
 from viewer.sources.layouts.sheet import padded
 
-# In the order in which they are tried. The last takes anything.
-_READINGS = (
+log = logging.getLogger(__name__)
+
+# Those with the most telling evidence come first. The last takes any picture.
+_GUESSING_ORDER = (
+    dual_fisheye.READING,
+    fisheye.READING,
+    *stereo.READINGS,
+    eac.READING,
+    cube.READING,
+    equirectangular.READING,
+    cylindrical.READING,
+    flat.READING,
+)
+_MENU_ORDER = (
+    cube.READING,
+    equirectangular.READING,
+    cylindrical.READING,
+    flat.READING,
+    *stereo.READINGS,
     dual_fisheye.READING,
     fisheye.READING,
     eac.READING,
-    cube.READING,
-    *stereo.READINGS,
-    cylindrical.READING,
-    equirectangular.READING,
-    flat.READING,
 )
-# In the order in which they are offered.
-LAYOUTS: dict[str, Reading] = {
-    reading.name: reading
-    for reading in (
-        cube.READING,
-        equirectangular.READING,
-        cylindrical.READING,
-        flat.READING,
-        *stereo.READINGS,
-        *_READINGS,
-    )
-}
+LAYOUTS: dict[str, Reading] = {reading.name: reading for reading in _MENU_ORDER}
 
 
 def fitting_layouts(size: Size) -> list[str]:
-    """Those that a picture of this shape could have."""
+    """Return the names of the layouts that a picture of this shape could have, after "auto"."""
     return ["auto", *(name for name, reading in LAYOUTS.items() if reading.fits(size))]
 
 
 def arrange(clues: Clues, configured: Layout | None = None) -> Arrangement:
-    name, ignored = clues.overrides.layout, []
-    if clues.placed and not (
-        equirectangular.tagged(clues.tags, clues.size) or cylindrical.tagged(clues.tags, clues.size)
-    ):
+    """Choose a picture's layout. `configured` is the one that a tour's config or a video's tags give it.
+
+    The result always has boxes. Raises WrongShape if the user asks for a layout that the picture can't have.
+    """
+    flaws = []
+    if clues.has_crop_tags and not _crop_tags_make_sense(clues):
         clues = clues._replace(tags=clues.tags._replace(full_width=None, full_height=None))
-        ignored.append(Note("its panorama tags make no sense, and were ignored"))
-    if configured and name in ("auto", configured.name):
-        found = Arrangement(configured)
-    elif name == "auto" and (declared := _declared(clues)):
-        found = declared
-    elif name == "auto":
-        found = next(filter(None, (reading.recognise(clues) for reading in _READINGS)))
-    else:
-        found = LAYOUTS[name].assume(clues)
-    boxes = found.boxes or (Box(0, 0, *clues.size),)
-    return Arrangement(with_angles(found.layout, clues.overrides), (*ignored, *found.notes), boxes)
+        flaws.append(Note("its panorama tags make no sense, and were ignored"))
+    found, reason = _choose(clues, configured)
+    layout = with_angles(found.layout, clues.overrides)
+    log.info(
+        "layout of %s (%d×%d): %s, %s",
+        clues.name or "the picture",
+        *clues.size,
+        layout.name,
+        "; ".join([reason, *(note.text for note in found.notes)]),
+    )
+    return Arrangement(layout, (*flaws, *found.notes), found.boxes or (Box(0, 0, *clues.size),))
 
 
 def arrange_or_guess(
     clues: Clues, arranger: Callable[[Clues], Arrangement], forgiving: bool
 ) -> tuple[Arrangement, list[str]]:
-    """A layout that the user insists on may not fit. That fails or, if `forgiving`, is a flaw returned with a guess."""
+    """Run `arranger`, and deal with a layout that the user insists on but that doesn't fit.
+
+    That raises PanoramaError or, if `forgiving`, gives a guess and a list with the flaw in it.
+    """
     try:
         return arranger(clues), []
     except WrongShape as error:
@@ -74,13 +81,35 @@ def arrange_or_guess(
         return arranger(clues._replace(overrides=Overrides())), [str(error)]
 
 
+def _crop_tags_make_sense(clues: Clues) -> bool:
+    return bool(equirectangular.tagged(clues.tags, clues.size) or cylindrical.tagged(clues.tags, clues.size))
+
+
+def _choose(clues: Clues, configured: Layout | None) -> tuple[Arrangement, str]:
+    """Return the arrangement, and the reason for it in words for the log."""
+    wanted = clues.overrides.layout
+    if configured and wanted in ("auto", configured.name):
+        return Arrangement(configured), "as its config, tags or name say"
+    if wanted != "auto":
+        return LAYOUTS[wanted].assume(clues), "as the user says"
+    if declared := _declared(clues):
+        return declared, "as the file declares"
+    found = next(filter(None, (reading.recognise(clues) for reading in _GUESSING_ORDER)))
+    return found, "by its GPano tags" if clues.has_crop_tags else "by its shape and pixels"
+
+
 def _declared(clues: Clues) -> Arrangement | None:
-    declared, reading = clues.declared, LAYOUTS.get(clues.declared.layout)
+    """Return the arrangement that the file states outright, if it states one that fits."""
+    declared = clues.declared
+    reading = LAYOUTS.get(declared.layout)
     if eyes := stereo.EYES.get(declared.eyes):
+        if reading is None:
+            return LAYOUTS[eyes.name].assume(clues)
         eye = stereo.first_eye(clues, eyes)
-        return stereo.shown(_declared(eye), eye, eyes) if reading else LAYOUTS[eyes.name].assume(clues)
+        found = _declared(eye)
+        return stereo.as_pair(found, eye, eyes) if found else None
     if reading is cube.READING and declared.padding is not None:
-        return Arrangement(Layout(padded(clues.size, declared.faces or "rludfb", declared.padding)))
+        return Arrangement(Layout(padded(clues.size, declared.faces or cube.FFMPEG_ORDER, declared.padding)))
     if reading is equirectangular.READING and declared.field:
         return Arrangement(equirectangular.SPHERE._replace(haov=min(declared.field, 360)))
     return reading.assume(clues) if reading and reading.fits(clues.size) else None

@@ -1,6 +1,6 @@
-"""What there is to go on in telling a picture's layout, and the measures taken on its thumbnail."""
+"""What is known about a picture when its layout is chosen, and the types in which each layout gives its answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.core.layout import Layout
@@ -8,6 +8,8 @@ from viewer.core.notes import Note, NoteKind
 from viewer.core.panorama import Overrides
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
+from viewer.sources.layouts.evidence.plainness import is_drawing
+from viewer.sources.layouts.evidence.verdict import Verdict
 from viewer.sources.metadata.declared import Declared
 from viewer.sources.metadata.exif import Exif
 from viewer.sources.metadata.gpano import GPano
@@ -15,95 +17,87 @@ from viewer.sources.metadata.gpano import GPano
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-_LARGEST_FRAME = 150_000_000
+_LARGEST_SENSOR = 150_000_000  # pixels
+_ASPECT_TOLERANCE = 0.02
 
 
 class Clues(NamedTuple):
+    """A picture's size, its tags, what the user says about it, and small copies that are made only if asked for."""
+
     size: Size
-    thumbnail: Callable[[], "Image"]  # made only if needed
+    thumbnail: Callable[[], "Image"]  # up to 512 pixels long
     tags: GPano = GPano()
     overrides: Overrides = Overrides()
     exif: Exif = Exif()
     declared: Declared = Declared()
     preview: Callable[[], "Image"] | None = None  # up to about 2048 pixels long, for what a thumbnail is too coarse
     name: str = ""  # the file's
+    is_video: bool = False
+    frames: "VideoFrames | None" = None
 
     def detail(self) -> "Image":
+        """Return the largest copy of the picture that there is."""
         return (self.preview or self.thumbnail)()
 
     @property
-    def placed(self) -> bool:
-        """Whether tags say where the picture lies."""
+    def aspect(self) -> float:
+        return self.size[0] / self.size[1]
+
+    @property
+    def has_crop_tags(self) -> bool:
+        """Whether GPano tags say where on the sphere the picture lies."""
         return bool(self.tags.full_width or self.tags.full_height)
 
     @property
-    def stitched(self) -> bool:
-        """Whether it can't be a camera's own frame. A huge sphere is slow to look at, and no sensor is so large."""
-        return self.placed or (near(self.size, 2) and self.size[0] * self.size[1] > _LARGEST_FRAME)
+    def is_stitched(self) -> bool:
+        """Whether it can't be a camera's raw frame. A huge sphere is slow to look at, and no sensor is so large."""
+        is_huge_sphere = has_aspect(self.size, 2) and self.size[0] * self.size[1] > _LARGEST_SENSOR
+        return self.has_crop_tags or is_huge_sphere
 
     @property
-    def sized(self) -> bool:
-        """Whether the user says what it covers."""
+    def has_given_angles(self) -> bool:
+        """Whether the user says how many degrees it covers."""
         return self.overrides.haov is not None or self.overrides.vaov is not None
+
+    def is_drawing(self) -> bool:
+        """Say whether it is a screenshot, a diagram or the like. What names its camera is not."""
+        return not self.exif.camera and is_drawing(self.thumbnail()) is Verdict.YES
+
+
+class VideoFrames(NamedTuple):
+    """A video's frames besides the one that its clues show. Each is decoded only when asked for."""
+
+    first: Clues  # the very first, which costs no seek but may be blank
+    others: Callable[[], Iterable[Clues]]  # a few from further in
 
 
 class Arrangement(NamedTuple):
+    """A layout that was chosen, with what to tell the user about it."""
+
     layout: Layout
     notes: tuple[Note, ...] = ()
     boxes: tuple[Box, ...] = ()  # the parts of the file to show, if not all of it: one eye, or six faces
 
 
 class Reading(NamedTuple):
-    """One value of --layout."""
+    """One way to read a picture, which is one value of --layout."""
 
     name: str
     label: str
-    recognise: Callable[[Clues], Arrangement | None]
+    recognise: Callable[[Clues], Arrangement | None]  # None unless there is evidence for it
     assume: Callable[[Clues], Arrangement]  # when the user insists; may raise WrongShape
-    fits: Callable[[Size], bool] = lambda size: True
+    fits: Callable[[Size], bool] = lambda size: True  # whether a picture of this shape could have it
 
 
 class WrongShape(Exception):
-    pass
+    """The picture's shape rules out the layout that the user asked for."""
 
 
-def guessed(layout: Layout, words: str, *boxes: Box) -> Arrangement:
-    return Arrangement(layout, (Note(words, NoteKind.GUESS),), boxes)
+def guessed(layout: Layout, note: str, *boxes: Box) -> Arrangement:
+    """Return an arrangement with a note that says that it is a guess."""
+    return Arrangement(layout, (Note(note, NoteKind.GUESS),), boxes)
 
 
-def near(size: Size, aspect: float) -> bool:
-    return abs(size[0] / size[1] / aspect - 1) <= 0.02
-
-
-def difference(first: "Image", second: "Image") -> float:
-    from PIL import ImageChops, ImageStat
-
-    return sum(ImageStat.Stat(ImageChops.difference(first, second)).mean) / 3
-
-
-def ends_join(image: "Image") -> bool:
-    width, height = image.size
-    if width < 8:
-        return False
-
-    def columns(first: int, count: int = 1) -> "Image":
-        return image.crop((first, 0, first + count, height))
-
-    overall = difference(columns(0, width - 1), columns(1, width - 1))
-    at_ends = (difference(columns(0), columns(1)) + difference(columns(width - 2), columns(width - 1))) / 2
-    return difference(columns(0), columns(width - 1)) <= 3 * max(overall, at_ends) + 0.5
-
-
-def ends_continue(image: "Image") -> bool:
-    """The scene runs on across the join. A plain or mirrored backdrop joins too, but proves nothing."""
-    from PIL import ImageStat
-
-    reach = image.width // 12
-    if not ends_join(image) or reach < 2:
-        return False
-    pairs = [
-        [image.crop((x, 0, x + 1, image.height)) for x in (step, image.width - 1 - step)]
-        for step in (0, reach // 4, reach)
-    ]
-    ends, near_ends, further = (difference(*pair) for pair in pairs)
-    return sum(ImageStat.Stat(pairs[0][0]).stddev) > 10 and near_ends > ends + 0.5 and further > max(2, 2 * ends)
+def has_aspect(size: Size, aspect: float) -> bool:
+    """Say whether a size has this ratio of width to height, within 2%."""
+    return abs(size[0] / size[1] / aspect - 1) <= _ASPECT_TOLERANCE

@@ -4,70 +4,98 @@ import math
 
 from viewer.core.layout import Layout
 from viewer.core.projections import Size
-from viewer.sources.layouts.clues import Arrangement, Clues, Reading, ends_join, guessed, near
+from viewer.sources.layouts.clues import Arrangement, Clues, Reading, guessed
 from viewer.sources.layouts.crop import SMALLEST, repaired
-from viewer.sources.layouts.rectangle import Rectangle, snapped
+from viewer.sources.layouts.evidence import seams
+from viewer.sources.layouts.evidence.plainness import has_margins, is_ruled
+from viewer.sources.layouts.evidence.verdict import Verdict
+from viewer.sources.layouts.rectangle import VERY_WIDE, Rectangle, snapped
 from viewer.sources.metadata.gpano import GPano
 
 _USUAL_FOCAL = 28.0  # mm; a phone's main camera, in 35 mm terms
-_WIDEST_SWEEP = 340.0  # ends that don't join must not be shown touching
+_FRAME_HEIGHT = 36.0  # mm; the long side of a 35 mm frame, since the phone is held upright
+_WIDEST_SWEEP = 340.0  # degrees; ends that don't join must not be shown touching
 
 
 class _Cylinder(Rectangle):
-    name, label, highest = "cylindrical", "Cylindrical", 89.0
+    """Longitude across, and the tangent of latitude down."""
+
+    name = "cylindrical"
+    label = "Cylindrical"
+    highest = 89.0
 
     def shader(self, layout: Layout) -> str:
         return "cylinder"
 
 
 def tagged(tags: GPano, size: Size) -> Arrangement | None:
+    """Return the part of a cylinder that GPano's crop tags give, or None if they give none."""
     crop, notes = repaired(tags, size)
     if crop is None:
         return None
     scale = size[0] / crop.width
-    radius, above = crop.full_width * scale / math.tau, None
-    if crop.top is not None:
-        # The specification counts the top from the horizon, so it is negative; some programs count from the canvas.
-        above = scale * (-crop.top if (tags.top or 0) < 0 else crop.full_height / 2 - crop.top)
-    layout = _cylinder(size, radius, above)._replace(yaw=crop.yaw)
+    # The specification counts the top from the horizon, so it is negative; some programs count from the canvas.
+    if crop.top is None:
+        rows_above_horizon = None
+    elif (tags.top or 0) < 0:
+        rows_above_horizon = scale * -crop.top
+    else:
+        rows_above_horizon = scale * (crop.full_height / 2 - crop.top)
+    layout = _cylinder(size, crop.full_width * scale / math.tau, rows_above_horizon)._replace(yaw=crop.yaw)
     return Arrangement(layout, notes) if layout.vaov >= SMALLEST else None
 
 
-def _cylinder(size: Size, radius: float, above: float | None = None) -> Layout:
-    """The radius is in pixels, and `above` rows (else half) are over the horizon."""
+def _cylinder(size: Size, radius: float, rows_above_horizon: float | None = None) -> Layout:
+    """Return the layout on a cylinder whose radius is in pixels. The horizon is halfway down unless given."""
     width, height = size
-    above = height / 2 if above is None else above
-    top, bottom = (math.degrees(math.atan(rows / radius)) for rows in (above, above - height))
-    return Layout(_Cylinder(), snapped(math.degrees(width / radius)), top, bottom)
-
-
-def _sweep(clues: Clues) -> Layout:
-    """A phone held upright: the picture's height is the 36 mm side of the frame."""
-    width, height = clues.size
-    return _cylinder(
-        clues.size, max(height * (clues.exif.focal or _USUAL_FOCAL) / 36, width / math.radians(_WIDEST_SWEEP))
+    above = height / 2 if rows_above_horizon is None else rows_above_horizon
+    return Layout(
+        _Cylinder(),
+        haov=snapped(math.degrees(width / radius)),
+        top=math.degrees(math.atan(above / radius)),
+        bottom=math.degrees(math.atan((above - height) / radius)),
     )
 
 
+def _sweep(clues: Clues) -> Layout:
+    """Return the layout of a phone's sweep, whose radius is the lens's focal length."""
+    width, height = clues.size
+    radius = height * (clues.exif.focal or _USUAL_FOCAL) / _FRAME_HEIGHT
+    return _cylinder(clues.size, max(radius, width / math.radians(_WIDEST_SWEEP)))
+
+
+def _is_one_photo(clues: Clues) -> bool:
+    """Say whether one scene fills the picture, as it doesn't in a diagram or in a row of photos."""
+    if clues.exif.camera:
+        return True
+    image = clues.thumbnail()
+    return not (clues.is_drawing() or has_margins(image) or is_ruled(image))
+
+
 def _recognise(clues: Clues) -> Arrangement | None:
+    """Take a very wide photo for a sweep. Those whose ends join have already been taken for bands."""
     if clues.tags.projection == _Cylinder.name:
         return _assume(clues)
-    told = clues.placed or clues.sized or clues.tags.projection == "equirectangular"
-    if told or near(clues.size, 2) or clues.size[0] < 2 * clues.size[1] or ends_join(clues.thumbnail()):
+    if clues.is_video or clues.aspect < VERY_WIDE or not _is_one_photo(clues):
         return None
     layout = _sweep(clues)
     return guessed(layout, f"guessed a phone sweep of {layout.haov:.0f}°, at {clues.exif.focal or _USUAL_FOCAL:g} mm")
 
 
 def _assume(clues: Clues) -> Arrangement:
-    size, haov, vaov = clues.size, clues.overrides.haov, clues.overrides.vaov
-    if found := tagged(clues.tags, size):
+    if found := tagged(clues.tags, clues.size):
         return found
-    if haov:  # where one angle is given, square pixels give the other
-        return Arrangement(_cylinder(size, size[0] / math.radians(haov)))
-    if vaov:
-        return Arrangement(_cylinder(size, size[1] / 2 / math.tan(math.radians(min(vaov, 178) / 2))))
-    layout = _cylinder(size, size[0] / math.tau) if ends_join(clues.thumbnail()) else _sweep(clues)
+    width, height = clues.size
+    # Where one angle is given, square pixels give the other.
+    if haov := clues.overrides.haov:
+        return Arrangement(_cylinder(clues.size, width / math.radians(haov)))
+    if vaov := clues.overrides.vaov:
+        top = min(vaov / 2, _Cylinder.highest)
+        return Arrangement(_cylinder(clues.size, height / 2 / math.tan(math.radians(top))))
+    if seams.ends(clues.thumbnail()).verdict is Verdict.NO:
+        layout = _sweep(clues)
+    else:
+        layout = _cylinder(clues.size, width / math.tau)
     return guessed(layout, f"guessed that the cylinder covers {layout.haov:.0f}°")
 
 

@@ -10,14 +10,15 @@ from viewer.sources.decoders.choose import open_decoder
 from viewer.sources.decoders.decoder import Decoder
 from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job, Want
-from viewer.sources.photos.single_file import decoded_versions
+from viewer.sources.photos.single_file import PREVIEW_SHARE, decoded_versions
 
 
 def pair_versions(item: Item, overrides: Overrides, job: Job, want: Want) -> Iterator[Panorama]:
-    """A lens whose file can't be used costs only its own half."""
-    job.phase(0.0, 0.2)
+    """Yield ever better versions of a pair of files. A lens whose file can't be used costs only its own half."""
+    job.phase(0.0, PREVIEW_SHARE)
     with ExitStack() as files:
-        lenses, faults = [], []
+        lenses: list[Decoder] = []
+        faults: list[str] = []
         for path in item.parts:
             try:
                 lenses.append(open_decoder(files.enter_context(InputFile(path)), job))
@@ -27,20 +28,24 @@ def pair_versions(item: Item, overrides: Overrides, job: Job, want: Want) -> Ite
             raise PanoramaError(faults[0].removeprefix(f"{item.path.name}: "))
         if len({(lens.size, lens.deep) for lens in lenses}) > 1:
             faults.append(f"{lenses.pop().file.path.name} differs in size or bit depth")
-        decoder = _Pair(*lenses) if len(lenses) == 2 else lenses[0]
+        decoder = _PairDecoder(*lenses) if len(lenses) == 2 else lenses[0]
         decoder.notes += [f"showing one lens only; {fault}" for fault in faults]
         for panorama in decoded_versions(decoder, overrides, want, use_gpano=False):
             yield panorama._replace(item=item)
-            del panorama
+            del panorama  # so that a preview's pixels aren't held while the full picture is decoded
 
 
-class _Pair(Decoder):
+class _PairDecoder(Decoder):
+    """Decodes two files of one size as if they lay side by side in one."""
+
     def __init__(self, front: Decoder, back: Decoder) -> None:
         super().__init__(front.file, front.job)
         self._lenses = front, back
-        self.size, self.deep, self.exif = (2 * front.size[0], front.size[1]), front.deep, front.exif
+        self.size = 2 * front.size[0], front.size[1]
+        self.deep = front.deep
+        self.exif = front.exif
         self.declared = front.declared._replace(layout="dual-fisheye")
-        back.light = front.light
+        back.light = front.light  # so that both get the same exposure
 
     def _measure(self) -> Light:
         return self._lenses[0].light
@@ -49,26 +54,28 @@ class _Pair(Decoder):
         return self._lenses[0].shrink()
 
     def preview(self) -> Pixels:
-        return self._joined(*(lens.preview() for lens in self._lenses))
+        return self._side_by_side(*(lens.preview() for lens in self._lenses))
 
     def strips(self, box: Box, rows: int) -> Iterator[Pixels]:
         halves = (lens.strips(box._replace(x=0, width=lens.size[0]), rows) for lens in self._lenses)
         for front, back in zip(*halves, strict=True):
-            yield self._joined(front, back).crop(Box(box.x, 0, box.width, front.size[1]))
-        self._gather()
+            yield self._side_by_side(front, back).crop(Box(box.x, 0, box.width, front.size[1]))
+        self._gather_notes()
 
     def verify(self) -> None:
         for lens in self._lenses:
             lens.verify()
-        self._gather()
+        self._gather_notes()
 
-    def _joined(self, *halves: Pixels) -> Pixels:
-        self._gather()
-        width, height = sum(half.size[0] for half in halves), min(half.size[1] for half in halves)
+    def _side_by_side(self, *halves: Pixels) -> Pixels:
+        self._gather_notes()
+        width = sum(half.size[0] for half in halves)
+        height = min(half.size[1] for half in halves)
         rows = (half.data[y * half.row_bytes : (y + 1) * half.row_bytes] for y in range(height) for half in halves)
         return Pixels((width, height), memoryview(bytearray().join(rows)), self.deep)
 
-    def _gather(self) -> None:
+    def _gather_notes(self) -> None:
+        """Take over the lenses' new notes. Raises PanoramaError if a file has changed while it was read."""
         for lens in self._lenses:
             lens.file.check()
             self.notes += [f"{lens.file.path.name}: {note}" for note in lens.notes]

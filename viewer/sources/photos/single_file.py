@@ -1,10 +1,13 @@
-"""One picture file to a panorama: first a preview, then full detail."""
+"""Opening one picture file as a panorama: first a preview, then full detail."""
 
 from collections.abc import Iterator
 from contextlib import closing
 from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple
 
-from viewer.core.notes import Note
+from viewer.core.layout import Layout
+from viewer.core.notes import Note, NoteKind
 from viewer.core.orientation import Orientation
 from viewer.core.panorama import Item, Overrides, Panorama
 from viewer.core.pixels import Box, Pixels
@@ -17,64 +20,117 @@ from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job, Want
 from viewer.sources.layouts.choose import arrange, arrange_or_guess
 from viewer.sources.layouts.clues import Clues
+from viewer.sources.layouts.cube import Cube
 from viewer.sources.layouts.equirectangular import SPHERE, tagged_for_pannellum
 from viewer.sources.layouts.rectangle import with_angles
 from viewer.sources.metadata.gpano import GPano, is_cardboard, read_gpano
 from viewer.sources.metadata.insta360 import read_calibration
 from viewer.sources.metadata.sidecar import sidecars
+from viewer.sources.photos import lone_face
+from viewer.sources.photos.cube_files import open_cube
 from viewer.sources.photos.decode_plan import DecodePlan
 from viewer.sources.pixels.assemble import as_image, fitted, thumbnail
+
+PREVIEW_SHARE = 0.2  # of the progress bar
+_DETAIL = 2048  # pixels along the longer side of the largest copy that guessing looks at
+
+
+class _Placement(NamedTuple):
+    """What a picture's GPano tags and a tour's config say about where it lies."""
+
+    tags: GPano
+    pose: Pose
+    configured: Layout | None
+    flaws: list[str]
 
 
 def photo_versions(
     file: InputFile, overrides: Overrides, job: Job, want: Want, config: Overrides | None = None, use_gpano: bool = True
 ) -> Iterator[Panorama]:
-    """`config` holds the angles that a Pannellum scene writes; with one, the picture is read as Pannellum reads it."""
-    job.phase(0.0, 0.2)
-    return decoded_versions(open_decoder(file, job), overrides, want, config, use_gpano)
+    """Yield ever better versions of a picture file.
+
+    `config` holds the angles that a Pannellum scene gives. With one, the picture is read as Pannellum reads it.
+    """
+    job.phase(0.0, PREVIEW_SHARE)
+    decoder = open_decoder(file, job)
+    is_square = decoder.size[0] == decoder.size[1]
+    faces = lone_face.cube_around(file.path, decoder.size) if is_square and config is None else None
+    if faces is None:
+        return decoded_versions(decoder, overrides, want, config, use_gpano)
+    return _face_versions(decoder, faces, overrides, want)
 
 
 def decoded_versions(
     decoder: Decoder, overrides: Overrides, want: Want, config: Overrides | None = None, use_gpano: bool = True
 ) -> Iterator[Panorama]:
-    with closing(DecodePlan(decoder, want)) as passes:
-        yield from _versions(decoder, passes, overrides, want, config, use_gpano)
+    """Do what `photo_versions` does, for a picture whose decoder is already open."""
+    with closing(DecodePlan(decoder, want)) as plan:
+        yield from _versions(decoder, plan, _placement(decoder, config, use_gpano), overrides, want)
+
+
+def _face_versions(decoder: Decoder, faces: tuple[Path, ...], overrides: Overrides, want: Want) -> Iterator[Panorama]:
+    """Yield the whole cube if the user asks for it, or else one of its faces, with an offer of the cube."""
+    if overrides.layout == Cube.name:
+        cube = open_cube(faces, decoder.job, want, loose=True)
+        yield cube._replace(item=Item(decoder.file.path), has_other_faces=True)
+        return
+    offers = cache(lambda: overrides.layout == "auto" and lone_face.is_worth_offering(faces))
+    for panorama in decoded_versions(decoder, overrides, want):
+        notes = panorama.notes
+        if panorama.layout.flat and offers():
+            notes = (*(note for note in notes if note.kind is not NoteKind.GUESS), lone_face.OFFER)
+        yield panorama._replace(notes=notes, has_other_faces=True)
+        del panorama  # so that a preview's pixels aren't held while the full picture is decoded
+
+
+def _placement(decoder: Decoder, config: Overrides | None, use_gpano: bool) -> _Placement:
+    path = decoder.file.path
+    packets: list[bytes] = []
+    if use_gpano:
+        if config is None:  # Pannellum reads no sidecars
+            packets += sidecars(path)
+        packets += decoder.xmp
+    tags, flaws = read_gpano(packets)
+    if path.name.lower().endswith(".vr.jpg") or any(map(is_cardboard, decoder.xmp)):
+        tags = tags.from_left_edge()
+    if config is None:
+        return _Placement(tags, tags.pose, configured=None, flaws=flaws)
+
+    # Pannellum takes the pose only from a picture that has all the crop tags, and both of the angles.
+    tagged = tagged_for_pannellum(tags)
+    tags = GPano(heading=tags.heading, pitch=tags.pitch, roll=tags.roll) if tagged else GPano()
+    pose = Pose() if tags.pitch is None or tags.roll is None else Pose(tags.pitch, tags.roll, swapped=True)
+    return _Placement(tags, pose, configured=with_angles(tagged or SPHERE, config), flaws=flaws)
+
+
+def _clues(decoder: Decoder, plan: DecodePlan, tags: GPano, overrides: Overrides) -> Clues:
+    return Clues(
+        size=decoder.size,
+        thumbnail=cache(lambda: thumbnail(plan.preview(), decoder.light)),
+        preview=cache(lambda: as_image(plan.preview(), decoder.light, _DETAIL)),
+        tags=tags,
+        overrides=overrides,
+        exif=decoder.exif,
+        declared=decoder.declared._replace(calibration=read_calibration(decoder.file)),
+        name=decoder.file.path.name,
+    )
 
 
 def _versions(
-    decoder: Decoder, passes: DecodePlan, overrides: Overrides, want: Want, config: Overrides | None, use_gpano: bool
+    decoder: Decoder, plan: DecodePlan, placement: _Placement, overrides: Overrides, want: Want
 ) -> Iterator[Panorama]:
-    file, job, preview = decoder.file, decoder.job, passes.preview
-    tags, flaws = read_gpano([*(() if config else sidecars(file.path)), *decoder.xmp] if use_gpano else ())
-    if file.path.name.lower().endswith(".vr.jpg") or any(map(is_cardboard, decoder.xmp)):
-        tags = tags.from_left_edge()
-    pose, configured = tags.pose, None
-    if config:
-        configured = tagged_for_pannellum(tags)
-        tags = GPano(heading=tags.heading, pitch=tags.pitch, roll=tags.roll) if configured else GPano()
-        pose = Pose() if tags.pitch is None or tags.roll is None else Pose(tags.pitch, tags.roll, swapped=True)
-        configured = with_angles(configured or SPHERE, config)
-
-    clues = Clues(
-        decoder.size,
-        cache(lambda: thumbnail(preview(), decoder.light)),
-        tags,
-        overrides,
-        decoder.exif,
-        decoder.declared._replace(calibration=read_calibration(file)),
-        cache(lambda: as_image(preview(), decoder.light, 2048)),
-        file.path.name,
+    job, tags = decoder.job, placement.tags
+    arranger = partial(arrange, configured=placement.configured)
+    (layout, layout_notes, boxes), refusals = arrange_or_guess(
+        _clues(decoder, plan, tags, overrides), arranger, job.forgiving
     )
-    (layout, notes, boxes), refused = arrange_or_guess(clues, partial(arrange, configured=configured), job.forgiving)
-    flaws += refused
-    size = boxes[0].width, boxes[0].height
-    panorama = Panorama(
-        Item(file.path),
-        decoder.size,
-        size,
-        layout,
-        None,
-        orientation=Orientation(layout.mapping.pose if layout.flat or pose.level else pose),
+    facts = Panorama(
+        item=Item(decoder.file.path),
+        file_size=decoder.size,
+        size=(boxes[0].width, boxes[0].height),
+        layout=layout,
+        picture=None,
+        orientation=Orientation(layout.mapping.pose if layout.flat or placement.pose.level else placement.pose),
         heading=tags.heading,
         opening=ViewHint() if layout.flat else tags.opening,
         light=decoder.light,
@@ -83,28 +139,34 @@ def _versions(
         origin=decoder.exif.origin,
     )
 
-    def noted() -> Panorama:
-        file.check()
-        return panorama._replace(notes=(*map(Note, dict.fromkeys(decoder.notes + flaws)), *notes))
+    def with_notes_so_far() -> Panorama:
+        """Return the facts with their notes, of which the decoder finds more as it goes."""
+        decoder.file.check()
+        flaws = dict.fromkeys(decoder.notes + placement.flaws + refusals)
+        return facts._replace(notes=(*map(Note, flaws), *layout_notes))
 
     if want is Want.FACTS:
         decoder.verify()
-        yield noted()
+        yield with_notes_so_far()
         return
-    if want is Want.PREVIEW_THEN_FULL and len(boxes) == 1:
-        early = fitted(_part(preview(), boxes[0], decoder.size), job)
-        final = decoder.shrink() == 1
-        yield noted()._replace(picture=early, final=final)
-        if final:
+    is_one_box = len(boxes) == 1  # a cube's six boxes can't be shown until all are decoded
+    if want is Want.PREVIEW_THEN_FULL and is_one_box:
+        preview = fitted(_crop_preview(plan.preview(), boxes[0], decoder.size), job)
+        is_full_size = decoder.shrink() == 1
+        yield with_notes_so_far()._replace(picture=preview, final=is_full_size)
+        if is_full_size:
             return
-        del early
-    job.phase(0.2, 1.0)
-    for done, full in enumerate(passes.full(boxes)):
-        if done or (job.early and len(boxes) == 1):
-            yield noted()._replace(picture=full, final=bool(done))
+        del preview
+    job.phase(PREVIEW_SHARE, 1.0)
+    # The full picture comes twice: as it starts to grow, and when it is done.
+    for step, picture in enumerate(plan.full(boxes)):
+        is_done = step > 0
+        if is_done or (job.early and is_one_box):
+            yield with_notes_so_far()._replace(picture=picture, final=is_done)
 
 
-def _part(preview: Pixels, box: Box, size: Size) -> Pixels:
-    """The preview's share of a box that starts at the top left corner."""
-    width, height = round(box.width * preview.size[0] / size[0]), round(box.height * preview.size[1] / size[1])
+def _crop_preview(preview: Pixels, box: Box, size: Size) -> Pixels:
+    """Return the preview's share of a box that starts at the top left corner of a picture of this size."""
+    width = round(box.width * preview.size[0] / size[0])
+    height = round(box.height * preview.size[1] / size[1])
     return preview.crop(Box(0, 0, max(1, width), max(1, height)))
