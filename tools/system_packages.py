@@ -44,6 +44,8 @@ TO_CHECK = (
     Need("cc", "gcc libc6-dev", "gcc", "gcc"),
     Need("setxkbmap", "x11-xkb-utils", "setxkbmap", "xorg-setxkbmap"),
     Need("pulseaudio", "pulseaudio", "pulseaudio", "pulseaudio"),
+    Need("dbus-daemon", "dbus-daemon", "dbus-daemon", "dbus"),
+    Need("exiftool", "libimage-exiftool-perl", "perl-Image-ExifTool", "perl-image-exiftool"),
     Need("parec", "pulseaudio-utils", "pulseaudio-utils", "libpulse"),
 )
 TO_CHECK_WINDOWS = (
