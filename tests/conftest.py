@@ -1,3 +1,5 @@
+"""What every test shares: GL held to version 3.3, seeded property tests, and folders of its own."""
+
 import os
 from pathlib import Path
 

@@ -78,7 +78,7 @@ def floor_checks(pytest_arguments: list[str]) -> Iterator[Check]:
 
 def wheel_checks(pytest_arguments: list[str]) -> Iterator[Check]:
     """That installing needs no compiler, by resolving the dependencies for each platform and Python."""
-    yield Check("wheels", [python_with("wheels"), "tools/check_wheels.py"])
+    yield Check("wheels", [python_with("versions"), "tools/check_wheels.py"])
 
 
 def windows_checks(pytest_arguments: list[str]) -> Iterator[Check]:

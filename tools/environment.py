@@ -8,7 +8,6 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 if sys.version_info < (3, 11):  # noqa: UP036 - this runs on whatever Python the user has
@@ -34,8 +33,7 @@ def python_with(extra: str | None) -> Path:
     if not python.exists() or subprocess.run([python, "-m", "pip", "-V"], capture_output=True).returncode:
         _ensure_venv_module()
         create_venv(VENV, Path(sys.executable))
-    # An older release with a wheel serves a user better than a newer one that must be compiled.
-    if not install_equiview(python, extra, ["--prefer-binary"]):
+    if not install_equiview(python, extra):
         advice = f"\n{warning}\nDelete {VENV} before you try another Python." if warning else ""
         raise SystemExit(f"pip could not install Equiview's packages; see its message above.{advice}")
     write_stamp(stamp)
@@ -52,11 +50,12 @@ def create_venv(venv: Path, base_python: Path) -> None:
         raise SystemExit(f"{base_python} could not make {venv}; see its message above.")
 
 
-def install_equiview(python: Path, extra: str | None, pip_arguments: Sequence[str] = ()) -> bool:
+def install_equiview(python: Path, extra: str | None) -> bool:
     """Install this checkout, editable, and return whether pip succeeded."""
     target = f"{ROOT}[{extra}]" if extra else str(ROOT)
     pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    return subprocess.run([*pip, *pip_arguments, "--editable", target]).returncode == 0
+    # An older release with a wheel serves a user better than a newer one that must be compiled.
+    return subprocess.run([*pip, "--prefer-binary", "--editable", target]).returncode == 0
 
 
 def is_stamped(stamp: Path, key: str = "") -> bool:

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from environment import ROOT, VENV, create_venv, install_equiview, is_stamped, python_in, write_stamp
+from environment import ROOT, VENV, create_venv, is_stamped, python_in, python_with, write_stamp
 
 
 def floor_pins() -> list[str]:
@@ -39,7 +39,7 @@ def floor_python() -> Path:
 
 
 def newest_python() -> Path:
-    """Return the newest Python that can be had, with the dependencies that pip chooses today."""
+    """Return the newest Python that can be had, with today's newest dependencies."""
     base = _conda_python("python", VENV / "newest-python")
     if base is None:
         print("micromamba is not on PATH, so the newest Python is the newest that is installed.", file=sys.stderr)
@@ -61,8 +61,10 @@ def _environment(venv: Path, base: Path, pins: Sequence[str] = (), key: str = ""
     if not is_stamped(stamp, key):
         print(f"Setting up {venv}", file=sys.stderr)
         create_venv(venv, base)
-        if not install_equiview(python_in(venv), "dev", ["--no-compile", *pins]):
-            raise SystemExit(f"pip could not set up {venv}; see its message above.")
+        # uv takes seconds where pip takes a minute, and chooses the same releases.
+        install = [str(python_with("versions")), "-m", "uv", "pip", "install", "--quiet", f"--python={python_in(venv)}"]
+        if subprocess.run([*install, *pins, "--editable", f"{ROOT}[dev]"]).returncode:
+            raise SystemExit(f"uv could not set up {venv}; see its message above.")
         write_stamp(stamp, key)
     return python_in(venv)
 

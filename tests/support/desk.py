@@ -24,6 +24,7 @@ PATIENCE = 30  # seconds; only ever reached by a failing test
 
 
 def until(condition, what="the condition"):
+    """Call `condition` until it returns something true, and return that."""
     deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -52,6 +53,8 @@ def queued(process):
 
 
 class Desk:
+    """An X server of its own (Xvfb), with a hidden helper window that acts as the other program in a drop or a copy."""
+
     def __init__(self, size=(1280, 800), server_flags=()):
         read, write = os.pipe()
         command = ["Xvfb", "-displayfd", str(write), "-screen", "0", "{}x{}x24".format(*size), "-nolisten", "tcp"]
@@ -75,7 +78,7 @@ class Desk:
 
 
 class Viewer:
-    """Coordinates are the window's own."""
+    """A running Equiview on a `Desk`, with a mouse and a keyboard for it. Coordinates are the window's own."""
 
     def __init__(self, desk, *arguments, env=None, command=(sys.executable, "-m", "viewer")):
         self.desk, self.x = desk, desk.x
@@ -97,6 +100,7 @@ class Viewer:
         assert "Traceback" not in self.stderr and not crashed, self.stderr
 
     def _find(self, parent=None):
+        """Return the process's window, or None if it is not on the screen yet."""
         assert self.process.poll() is None, self.stderr
         for window in (parent or self.desk.root).query_tree().children:
             try:
@@ -166,9 +170,11 @@ class Viewer:
         return until(still, "the viewer to rest")
 
     def pixels(self):
+        """Return what the window shows once it is at rest, as an array."""
         return np.asarray(self.idle()).astype(int)
 
     def _fake(self, *arguments, **more):
+        """Send one input event, through the XTEST extension."""
         xtest.fake_input(self.x, *arguments, **more)
         self.x.sync()
 
@@ -189,6 +195,7 @@ class Viewer:
         self.click(x, y, abs(notches), 4 if notches > 0 else 5)
 
     def drag(self, start, end, flick=False, steps=12):
+        """Drag with the left button. A flick lets go while still moving; otherwise the view comes to rest first."""
         self.move(*start)
         self.button(True)
         for step in range(1, steps + 1):
@@ -203,6 +210,7 @@ class Viewer:
         self._fake(X.KeyPress if down else X.KeyRelease, self.x.keysym_to_keycode(XK.string_to_keysym(name)))
 
     def press(self, *chords):
+        """Press and release keys, each named as X names it, such as "Next" or "Ctrl+q"."""
         for chord in chords:
             for name in chord.split("+"):
                 self.key(name, True)
@@ -211,6 +219,8 @@ class Viewer:
             time.sleep(0.03)  # GLFW takes a release and a press within 20 ms for auto-repeat
 
     def _next(self, kind):
+        """Wait for the next X event of this kind, and drop those before it."""
+
         def arrived():
             while self.x.pending_events():
                 if (message := self.x.next_event()).type == kind:
@@ -239,7 +249,7 @@ class Viewer:
         self.x.sync()
 
     def command(self):
-        """What Ctrl+C copies."""
+        """Press Ctrl+C, and return the command line that it copies."""
         clipboard, text, helper = self.atom("CLIPBOARD"), self.atom("UTF8_STRING"), self.desk.helper
         helper.set_selection_owner(clipboard, X.CurrentTime)
         self.press("Ctrl+c")
@@ -249,11 +259,12 @@ class Viewer:
         return helper.get_full_property(clipboard, text).value.decode()
 
     def flags(self):
+        """Return the flags of the copied command line, by name."""
         found = (re.fullmatch(r"--(\w+)=(.*)", word) for word in shlex.split(self.command()))
         return {match[1]: match[2] for match in found if match}
 
     def view(self):
-        """Yaw, pitch and hfov, once they have stopped changing."""
+        """Return yaw, pitch and hfov, once they have stopped changing."""
 
         def now():
             flags = self.flags()
@@ -282,6 +293,7 @@ class Viewer:
         return until(right, f"the view {view}")
 
     def shows_colour(self, colour):
+        """Wait until a pixel near the middle, clear of the panels, has this colour."""
         middle = self.size[0] // 2, self.size[1] * 6 // 10
         return until(
             lambda: np.abs(np.subtract(self.screenshot().getpixel(middle), colour)).max() <= 2, f"colour {colour}"

@@ -1,3 +1,5 @@
+"""The Windows build playing a video under Wine, heard through PulseAudio."""
+
 import shutil
 import time
 from contextlib import closing

@@ -1,3 +1,5 @@
+"""The Windows build's window, launcher and message box, under Wine and driven from Linux."""
+
 import re
 import subprocess
 from contextlib import closing, contextmanager
@@ -21,6 +23,7 @@ def desk():
 
 
 def dos(path):
+    """Return the name that Wine gives to a path of this machine."""
     return "Z:" + str(path).replace("/", "\\")
 
 
@@ -46,6 +49,7 @@ class WineWindow(Viewer):
 
 @contextmanager
 def opened(desk, settings, *command):
+    """Run a Windows command, and yield its window."""
     # Wine takes only pipes for standard streams.
     shell = ["bash", "-o", "pipefail", "-c", 'true | "$@" 2>&1 | cat >&2', "bash", wine()]
     with WineWindow(desk, *command, env=settings, command=shell) as window:
