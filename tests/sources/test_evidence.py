@@ -220,3 +220,4 @@ def test_square_photos_that_are_no_cube_get_no_offer(tmp_path, fault):
 def test_real_pictures(name, layout, flat):
     found = load(REAL / "guesses" / name).layout
     assert (found.name, found.flat) == (layout, flat)
+    assert load(REAL / "guesses" / name, layout=layout).layout.flat == flat

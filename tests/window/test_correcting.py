@@ -30,6 +30,15 @@ def test_the_layout_menu_sets_a_lens_and_it_is_remembered(start, tmp_path):
         assert until(lambda: window.flags().get("layout") == "flat") and "haov" not in window.flags()
 
 
+def test_one_press_of_l_takes_a_lone_face_to_its_cube(start, tmp_path):
+    paths = [truth.save(face, tmp_path / f"sky_{name}.png") for name, face in truth.faces().items()]
+    with start(paths[1]).wait_title("sky_r") as window:
+        window.press("l")
+        assert until(lambda: window.flags().get("layout") == "cube")
+        yaw, pitch, hfov = until(lambda: (view := window.view())[2] > 30 and view)
+        assert window.shows(yaw, pitch, 0, hfov)
+
+
 @pytest.mark.parametrize("flag", [False, True])
 def test_straightening_keeping_the_sphere_and_undoing(start, tmp_path, own_folders, flag):
     path = truth.save(shoot(room, truth.gpano_turn(7, -11)), tmp_path / "room.png")

@@ -97,9 +97,13 @@ def _by_borders(eye: Clues, eyes: Eyes, presume_panorama: bool) -> Layout | None
     is_squarish = _VR180_ASPECTS[0] < eye.aspect < _VR180_ASPECTS[1]
     if found.ends is Verdict.YES and (found.show_a_sphere or presume_panorama):
         return equirectangular.SPHERE
-    if found.show_an_ordinary_picture and not eye.has_given_angles and eye.overrides.voffset is None:
-        return None
     has_panorama_shape = has_aspect(eye.size, 2) or (eyes == SIDE_BY_SIDE and has_aspect(eye.size, 1))
+    # A sky can pass for a pole, so in a photo's shape the ends and the ground are enough.
+    is_ordinary = found.show_an_ordinary_picture or (
+        not has_panorama_shape and found.ends is Verdict.NO and found.nadir is Verdict.NO
+    )
+    if is_ordinary and not eye.has_given_angles and eye.overrides.voffset is None:
+        return None
     is_squeezed_vr180 = is_squarish and found.show_both_poles
     if not (presume_panorama or has_panorama_shape or is_squeezed_vr180):
         return None
