@@ -120,7 +120,7 @@ def test_an_export_reads_a_huge_picture_only_as_far_as_it_samples(detail, monkey
         return draw_spec(panorama, View(*view), SIZE)
 
     wanted = look(load(detail, texture_limit=texture_limit, **SQUEEZED), *view, size=SIZE)
-    heights, job = counting(monkeypatch, JpegDecoder), Job(lambda: texture_limit, early=True)
+    heights, job = counting(monkeypatch, JpegDecoder), Job(lambda: texture_limit, progressive=True)
     panorama = exporter().read(
         versions(Item(detail), Overrides(**SQUEEZED), job, Want.FULL), job, lambda it: [spec(it)]
     )
@@ -132,7 +132,7 @@ def test_a_huge_png_is_read_once(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "STREAM_ABOVE", 1000)
     monkeypatch.setattr(StreamDecoder, "preview", None)
     path, heights = truth.save(truth.sphere((1400, 700)), tmp_path / "a.png"), counting(monkeypatch, StreamDecoder)
-    job = Job(lambda: 512, preview_pixels=100_000, early=True)
+    job = Job(lambda: 512, preview_pixels=100_000, progressive=True)
     preview, *_, full = versions(Item(path), Overrides(), job, Want.PREVIEW_THEN_FULL)
     assert sum(heights) == 700 and preview.picture.size == (350, 175)
     assert max(truth.error(look(each, 160, 30), 160, 30) for each in (preview, full)) <= 3
@@ -143,7 +143,7 @@ def test_a_decode_begun_beside_the_preview_serves_only_if_the_layout_agrees(tmp_
     monkeypatch.setattr(decode_plan, "_SLOW_PREVIEW", 1000)
     eye = truth.sphere((800, 400))
     path = truth.save(eye if layout == "equirectangular" else np.vstack([eye, eye]), tmp_path / "a.jpg")
-    *_, full = versions(Item(path), Overrides(), Job(preview_pixels=100_000, early=True), Want.PREVIEW_THEN_FULL)
+    *_, full = versions(Item(path), Overrides(), Job(preview_pixels=100_000, progressive=True), Want.PREVIEW_THEN_FULL)
     assert (full.layout.name, full.picture.size) == (layout, (800, 400))
     assert truth.error(look(full, 160, 30), 160, 30) <= 3
 

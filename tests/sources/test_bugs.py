@@ -90,7 +90,7 @@ def test_a_bug_in_a_head_start_is_logged_once_even_if_nobody_waits_for_it(tmp_pa
 
     monkeypatch.setattr(decode_plan, "_SLOW_PREVIEW", 1000)
     monkeypatch.setattr(JpegDecoder, "strips", strips)
-    job = Job(preview_pixels=600, early=True)
+    job = Job(preview_pixels=600, progressive=True)
     loading = versions(Item(photo_named(tmp_path / "a.jpg")), Overrides(), job, Want.PREVIEW_THEN_FULL)
     with logged_bugs() as bugs:
         assert not next(loading).final and struck.wait(30)
@@ -129,7 +129,7 @@ def test_a_huge_png_with_no_room_for_tiles_shows_its_preview_and_then_says_why(t
     monkeypatch.setattr(tile_store, "IN_MEMORY_BYTES", 0)
     monkeypatch.setattr(tile_store, "scratch_file", no_room)
     path = truth.save(truth.sphere((600, 300)), tmp_path / "a.png")
-    job = Job(lambda: 512, preview_pixels=20_000, early=True)
+    job = Job(lambda: 512, preview_pixels=20_000, progressive=True)
     loading = versions(Item(path), Overrides(), job, Want.PREVIEW_THEN_FULL)
     assert next(loading).picture.size == (150, 75)
     with pytest.raises(PanoramaError, match=r"\Ano room\Z"):

@@ -136,7 +136,7 @@ def test_targets():
 
 def test_in_the_window_a_broken_first_scene_gives_way_to_the_next(config):
     path = config(firstScene="a", scenes={"a": {"panorama": "gone.jpg"}, "b": {"panorama": "photo.png"}})
-    (panorama,) = versions(Item(path), Overrides(), Job(forgiving=True), Want.FULL)
+    (panorama,) = versions(Item(path), Overrides(), Job(use_fallbacks=True), Want.FULL)
     assert panorama.item.scene == "b" and "gone.jpg" in panorama.notes[0].text
 
 
@@ -254,7 +254,7 @@ def test_missing_and_miscased_names_list_a_folder_once(tmp_path, config, monkeyp
     item = Item(config(scenes=scenes | {"last": {"panorama": "IMAGES/Last.png"}}))
     listed, listdir = [], os.listdir
     monkeypatch.setattr(os, "listdir", lambda folder: listed.append(folder) or listdir(folder))
-    (panorama,) = versions(item, Overrides(), Job(forgiving=True), Want.FULL)
+    (panorama,) = versions(item, Overrides(), Job(use_fallbacks=True), Want.FULL)
     assert panorama.item.scene == "last" and 1 <= len(listed) <= 3
     listed.clear()
     assert any(path.exists() and path.samefile(real) for path in files_of(item)) and 1 <= len(listed) <= 3

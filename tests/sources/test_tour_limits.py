@@ -113,7 +113,7 @@ def test_the_search_for_a_scene_that_opens_ends(saved, monkeypatch):
     tried, photo_versions = [], scenes.photo_versions
     monkeypatch.setattr(scenes, "photo_versions", lambda *given: tried.append(1) or photo_versions(*given))
     with pytest.raises(PanoramaError, match='scene "0"'):
-        next(versions(Item(path), Overrides(), Job(forgiving=True), Want.FULL))
+        next(versions(Item(path), Overrides(), Job(use_fallbacks=True), Want.FULL))
     assert len(tried) <= 60
 
 

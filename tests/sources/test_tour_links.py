@@ -247,5 +247,5 @@ def test_the_window_says_where_the_pictures_are_only_on_opening(site):
     truth.save(truth.sphere((32, 16)), site.parent / "hall.png")
     path = write(site / "a.json", '{"default": {"panorama": "../hall.png"}, "scenes": {"a": {}}, "firstScene": "a"}')
     for scene, count in ((None, 1), ("a", 0)):
-        (panorama,) = versions(Item(path, scene), Overrides(), Job(forgiving=True), Want.FULL)
+        (panorama,) = versions(Item(path, scene), Overrides(), Job(use_fallbacks=True), Want.FULL)
         assert len(panorama.notes) == count

@@ -66,9 +66,9 @@ class Loader:
         """Start cutting a decoded picture into tiles. The job answers with `Tiled`."""
 
         def work(job: Job) -> Iterator[Message]:
-            from viewer.sources.pixels.assemble import fitted  # imports Pillow
+            from viewer.sources.pixels.assemble import fit_to_texture  # imports Pillow
 
-            pyramid = fitted(pixels, job)
+            pyramid = fit_to_texture(pixels, job)
             assert isinstance(pyramid, Pyramid)
             yield Tiled(pyramid)
 
@@ -102,7 +102,7 @@ class Loader:
             lower_thread_priority()
 
     def _start_load(self, work: Work) -> Job:
-        return self._workers.start(work, Job(self.texture_limit, forgiving=True, early=True), Lane.LOAD)
+        return self._workers.start(work, Job(self.texture_limit, use_fallbacks=True, progressive=True), Lane.LOAD)
 
     def _with_scenes_pose(self, loaded: Loaded) -> Loaded:
         """Apply the user's levelling of the scene that a tour opened with, which is known only once it has loaded."""

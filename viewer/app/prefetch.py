@@ -145,7 +145,7 @@ class Prefetcher:
             "in full, since the user is stepping" if in_full else "as far as the preview",
         )
         self.stop()
-        job = Job(self._loader.texture_limit, preview_pixels=_PREVIEW_PIXELS, forgiving=True)
+        job = Job(self._loader.texture_limit, preview_pixels=_PREVIEW_PIXELS, use_fallbacks=True)
         self._job = self._workers.start(partial(self._fetch, items, in_full), job, Lane.BACKGROUND)
 
     def _fetch(self, items: Sequence[Item], in_full: bool, job: Job) -> Iterator[Loaded]:

@@ -205,7 +205,7 @@ def _load(
     """
     with ProgressLine(f"reading {item.path.name}") as progress:
         if exporter:
-            job = Job(lambda: exporter.texture_limit, listener=progress, early=True)
+            job = Job(lambda: exporter.texture_limit, listener=progress, progressive=True)
             panorama = exporter.read(versions(item, options.overrides, job, Want.FULL), job, specs)
         else:
             *_, panorama = versions(item, options.overrides, Job(listener=progress), Want.FACTS)

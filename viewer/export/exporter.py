@@ -18,7 +18,7 @@ from viewer.gpu.photo_texture import PhotoTexture
 from viewer.gpu.renderer import Renderer
 from viewer.gpu.sources import Source, new_source
 from viewer.sources.job import Job
-from viewer.sources.pixels.assemble import fitted
+from viewer.sources.pixels.assemble import fit_to_texture
 
 _WAIT_FOR_ROWS_SECONDS = 0.005  # when the upload has caught up with the decoder
 
@@ -41,7 +41,7 @@ class Exporter:
     ) -> Panorama:
         """Load a panorama to its last version, uploading its rows while the rest are decoded.
 
-        That overlap needs a job that is `early`. If `specs` is given, it returns all that will ever be rendered of the
+        That overlap needs a `progressive` job. If `specs` is given, it returns all that will ever be rendered of the
         panorama. Of a tiled picture, only the rows that those views sample are then read.
         """
         for panorama in versions:
@@ -101,7 +101,7 @@ class Exporter:
             self._source.release()
         self._source = self._uploaded_picture = None
         if isinstance(picture, Pixels):  # it may have been loaded before this driver's limit was known
-            picture = fitted(picture, Job(lambda: self.texture_limit))
+            picture = fit_to_texture(picture, Job(lambda: self.texture_limit))
         assert picture is not None
         self._source = new_source(self.graphics, picture)
         self._uploaded_picture = panorama.picture

@@ -34,24 +34,24 @@ class Job:
     - `texture_limit` returns the longest side of a texture. It is a function, and may block, because loading starts
       before there is a GL context.
     - `preview_pixels` is the most pixels that a preview should have.
-    - A `forgiving` job shows something else, with a note, rather than fail: another scene, or a guessed layout.
+    - With `use_fallbacks` it shows something else, with a note, rather than fail: another scene, or a guessed layout.
     - `listener` is called with each new share of the work that is done, from 0 to 1.
-    - An `early` job hands the full picture over twice: before it is decoded, so that its rows can be uploaded as they
-      come, and when it is complete.
+    - A `progressive` job hands the full picture over twice: before it is decoded, so that its rows can be uploaded as
+      they come, and when it is complete.
     """
 
     def __init__(
         self,
         texture_limit: Callable[[], int] = lambda: _USUAL_TEXTURE_LIMIT,
         preview_pixels: int = PREVIEW_PIXELS,
-        forgiving: bool = False,
+        use_fallbacks: bool = False,
         listener: Callable[[float], None] = lambda share: None,
-        early: bool = False,
+        progressive: bool = False,
     ) -> None:
         self.texture_limit = texture_limit
         self.preview_pixels = preview_pixels
-        self.forgiving = forgiving
-        self.early = early
+        self.use_fallbacks = use_fallbacks
+        self.progressive = progressive
         self.preview: Pixels | None = None  # the whole file's preview, if an earlier job made one
         self.cancelled = False
         self.share = 0.0  # of the work that is done; it never falls

@@ -67,16 +67,16 @@ def arrange(clues: Clues, configured: Layout | None = None) -> Arrangement:
 
 
 def arrange_or_guess(
-    clues: Clues, arranger: Callable[[Clues], Arrangement], forgiving: bool
+    clues: Clues, arranger: Callable[[Clues], Arrangement], use_fallbacks: bool
 ) -> tuple[Arrangement, list[str]]:
     """Run `arranger`, and deal with a layout that the user insists on but that doesn't fit.
 
-    That raises PanoramaError or, if `forgiving`, gives a guess and a list with the flaw in it.
+    That raises PanoramaError or, if `use_fallbacks`, gives a guess and a list with the flaw in it.
     """
     try:
         return arranger(clues), []
     except WrongShape as error:
-        if not forgiving:
+        if not use_fallbacks:
             raise PanoramaError(str(error)) from None
         return arranger(clues._replace(overrides=Overrides())), [str(error)]
 

@@ -91,13 +91,13 @@ class DecodePlan:
             case PreviewPass.KEPT:
                 return _Order.IN_TURN, "decoding the preview does most of the work for both"
             case PreviewPass.WASTED:
-                if self._want is not Want.FULL and not job.early:  # a thumbnail, or a prefetch
+                if self._want is not Want.FULL and not job.progressive:  # a thumbnail, or a prefetch
                     return _Order.IN_TURN, "the job may stop at the preview"
                 if job.preview:
                     return _Order.IN_TURN, "an earlier job made the preview"
                 return _Order.ONE_PASS, "a preview would cost as much as full detail"
             case PreviewPass.APART:
-                if not job.early:
+                if not job.progressive:
                     return _Order.IN_TURN, "the job can't use a picture before it is complete"
                 if self._want is Want.PREVIEW_THEN_FULL and math.prod(decoder.size) > _SLOW_PREVIEW:
                     return _Order.SIDE_BY_SIDE, "the picture is large, so its preview is slow"

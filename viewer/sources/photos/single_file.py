@@ -29,7 +29,7 @@ from viewer.sources.metadata.sidecar import sidecars
 from viewer.sources.photos import lone_face
 from viewer.sources.photos.cube_files import open_cube
 from viewer.sources.photos.decode_plan import DecodePlan
-from viewer.sources.pixels.assemble import as_image, fitted, thumbnail
+from viewer.sources.pixels.assemble import as_image, fit_to_texture, thumbnail
 
 PREVIEW_SHARE = 0.2  # of the progress bar
 _DETAIL = 2048  # pixels along the longer side of the largest copy that guessing looks at
@@ -122,7 +122,7 @@ def _versions(
     job, tags = decoder.job, placement.tags
     arranger = partial(arrange, configured=placement.configured)
     (layout, layout_notes, boxes), refusals = arrange_or_guess(
-        _clues(decoder, plan, tags, overrides), arranger, job.forgiving
+        _clues(decoder, plan, tags, overrides), arranger, job.use_fallbacks
     )
     facts = Panorama(
         item=Item(decoder.file.path),
@@ -151,7 +151,7 @@ def _versions(
         return
     is_one_box = len(boxes) == 1  # a cube's six boxes can't be shown until all are decoded
     if want is Want.PREVIEW_THEN_FULL and is_one_box:
-        preview = fitted(_crop_preview(plan.preview(), boxes[0], decoder.size), job)
+        preview = fit_to_texture(_crop_preview(plan.preview(), boxes[0], decoder.size), job)
         is_full_size = decoder.shrink() == 1
         yield with_notes_so_far()._replace(picture=preview, final=is_full_size)
         if is_full_size:
@@ -161,7 +161,7 @@ def _versions(
     # The full picture comes twice: as it starts to grow, and when it is done.
     for step, picture in enumerate(plan.full(boxes)):
         is_done = step > 0
-        if is_done or (job.early and is_one_box):
+        if is_done or (job.progressive and is_one_box):
             yield with_notes_so_far()._replace(picture=picture, final=is_done)
 
 

@@ -87,7 +87,7 @@ def _grow_in_tiles(faces: Sequence[StripReader], size: Size, deep: bool, growth:
     yield pyramid
 
 
-def fitted(pixels: Pixels, job: Job) -> Pixels | Pyramid:
+def fit_to_texture(pixels: Pixels, job: Job) -> Pixels | Pyramid:
     """Return decoded pixels as they are if they fit in a texture, and else as a pyramid of tiles."""
     if max(pixels.size) <= job.texture_limit():
         return pixels

@@ -51,12 +51,12 @@ def tour_versions(file: InputFile, scene: str | None, overrides: Overrides, job:
     tour, name, is_start = site.find(scene)
     budget = site.budget.remainder()
     # In the window, what concerns the whole tour is said on opening it, and not again at every step.
-    tells_of_site = is_start or not job.forgiving
+    tells_of_site = is_start or not job.use_fallbacks
     notes: tuple[str, ...] = site.notes if tells_of_site else ()
     names = [name]
     if is_start:
         notes += tour.notes
-        if job.forgiving:  # a broken first scene shouldn't lock the user out of the whole tour
+        if job.use_fallbacks:  # a broken first scene shouldn't lock the user out of the whole tour
             names += [other for other in tour.titles if other != name]
     opener = _PictureOpener(Finder(site.folder, budget), overrides, job, want, notes_outside=tells_of_site)
     first_failure = ""

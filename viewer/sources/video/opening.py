@@ -41,7 +41,7 @@ def open_video(item: Item, overrides: Overrides, job: Job, want: Want) -> Panora
 
         clues = video_clues(reader, item, framing, length.duration, overrides, job)
         arranger = partial(arrange_video, tags=tags, stem=item.path.stem)
-        (layout, notes, (box,)), refused = arrange_or_guess(clues, arranger, job.forgiving)
+        (layout, notes, (box,)), refused = arrange_or_guess(clues, arranger, job.use_fallbacks)
         flaws += refused
         framing = framing._replace(box=_in_stored_pixels(box, clues.size, framing.joined))
 
