@@ -129,8 +129,10 @@ save_view(20)
 with ThreadPoolExecutor(4) as pool:
     list(pool.map(save_view, range(40, 180, 20)))
 """
-    result = subprocess.run([sys.executable, "-c", code, photo], capture_output=True, text=True, timeout=90)
-    assert result.returncode == 0 and "Traceback" not in result.stderr, result.stderr
+    errors = photo.with_name("errors.txt")
+    with errors.open("wb") as file:  # not a pipe, which Wine's desktop process could inherit and hold open
+        result = subprocess.run([sys.executable, "-c", code, photo], stderr=file, timeout=90)
+    assert result.returncode == 0 and b"Traceback" not in errors.read_bytes(), errors.read_text(errors="replace")
     for yaw in range(0, 180, 20):
         assert truth.error(Image.open(f"{photo}.{yaw}.png"), yaw, 0) <= 2
 
