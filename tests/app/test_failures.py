@@ -60,7 +60,7 @@ def test_if_cutting_tiles_fails_the_preview_stays(app, red, monkeypatch):
     app.largest_texture_bytes = PREVIEW_BYTES
     app.browser.open([red])
     app.run(until=lambda: app.shown)
-    monkeypatch.setattr(assemble, "fitted", no_memory)
+    monkeypatch.setattr(assemble, "fit_to_texture", no_memory)
     app.run()
     assert app.notes == ["red.jpg: showing only a preview: there is not enough memory"]
 

@@ -120,7 +120,7 @@ def _build_parser() -> argparse.ArgumentParser:
     add("--compare", action="store_true", help="show two inputs side by side, under one view")
     add("--version", action="store_true", help="print the version")
     add("--verbose", action="store_true", help="say what is decided and why: the decoder, the layout and the quality")
-    add("--diagnose", action="store_true", help="describe this machine and check its driver, for a bug report")
+    add("--diagnose", action="store_true", help="check this machine, its driver and the decoders, for a bug report")
 
     add = parser.add_argument_group("the opening view").add_argument
     add("--yaw", type=_number(), metavar="DEG", help="to the right of the sphere's middle")
