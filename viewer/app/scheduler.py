@@ -146,7 +146,7 @@ class Scheduler:
         return self._session.autoplay.mode is AutoplayMode.SLIDESHOW
 
     def _draw_first_frame_of_move(self, now: float) -> None:
-        """Rule 1."""
+        """Rule 1: draw at once, with the view already a little way along."""
         if self._session.pane and not self._display.minimised:
             self._session.navigator.advance(now + _HEAD_START_SECONDS)
             self._draw(now)
