@@ -19,6 +19,7 @@ from viewer.core.draw_spec import draw_spec
 from viewer.core.errors import PanoramaError
 from viewer.core.navigation.opening import opening_view
 from viewer.core.options import MAX_OUTPUT_PIXELS, Options
+from viewer.core.orientation import Steady
 from viewer.core.panorama import Overrides, Panorama
 from viewer.core.pose import Pose
 from viewer.core.text import printable
@@ -66,13 +67,23 @@ def load(
     pose: tuple[float, float] | Literal["auto"] | None = None,
     time: float | None = None,
     scene: str | None = None,
+    steady: Literal["auto", "follow", "lock", "off"] = "auto",
 ) -> Panorama:
     """Open a file, the first thing in a folder, a Pillow image or a numpy array, for `render`.
 
     The keywords mean what the flags do. Raises PanoramaError, or ValueError for an impossible keyword or array.
     """
     return _open(
-        path, with_pixels=True, layout=layout, haov=haov, vaov=vaov, voffset=voffset, pose=pose, time=time, scene=scene
+        path,
+        with_pixels=True,
+        layout=layout,
+        haov=haov,
+        vaov=vaov,
+        voffset=voffset,
+        pose=pose,
+        time=time,
+        scene=scene,
+        steady=steady,
     )
 
 
@@ -121,13 +132,17 @@ def _open(
     pose: Any = None,
     time: float | None = None,
     scene: str | None = None,
+    steady: str = "auto",
 ) -> Panorama:
     """Open a source as `load` does. Without `with_pixels`, read only what `info` needs."""
     from viewer.sources.overrides import check
+    from viewer.sources.steady.videos import steadied
     from viewer.sources.tours.finding import at_scene
 
     straighten = isinstance(pose, str) and pose == "auto"
     given_pose = None if straighten or pose is None else _checked_pose(pose)
+    if steady not in tuple(Steady):
+        raise ValueError(f"steady must be one of {', '.join(Steady)}, not {steady!r}")
     overrides = Overrides(layout=layout, haov=haov, vaov=vaov, voffset=voffset, pose=given_pose, time=time)
     check(overrides)
     job = Job(lambda: _GUARANTEED_TEXTURE_SIDE)
@@ -136,6 +151,7 @@ def _open(
         item = at_scene(items_for([Path(os.fsdecode(source))]), scene)[0]
         try:
             *_, panorama = versions(item, overrides, job, want)
+            panorama = steadied(panorama, Steady(steady), job, until=panorama.time if want is Want.FULL else None)
         except PanoramaError as error:
             raise PanoramaError(f"{printable(item.path)}: {error}") from None
     elif scene is not None:

@@ -36,7 +36,7 @@ def test_output_needs_no_display(photo, tmp_path):
     ["--hfov=180", "--hfov=0", "--yaw=nan", "--size=10", "--size=0x5", "--pose=1", "--haov=400", "--layout=round",
      "--projection=x", "--nonsense", "--info -o a.png", "-o a.xyz", "--install",
      "-o a.jpg --size=70000x10", "b.jpg -o a.png", "--time=-1", "--compare", "b.jpg c.jpg --compare", "--sphere",
-     "--sphere -o a.png --size=300x200", "b.jpg --compare --sphere -o a.png", "-o a.exr"],
+     "--sphere -o a.png --size=300x200", "b.jpg --compare --sphere -o a.png", "-o a.exr", "--steady=on"],
 )  # fmt: skip
 def test_a_wrong_call_exits_2_with_one_line(photo, flags, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)

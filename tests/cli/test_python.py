@@ -91,7 +91,7 @@ def test_a_scene(photo, tmp_path):
 @pytest.mark.parametrize(
     "keywords",
     [{"layout": "round"}, {"haov": 400}, {"vaov": float("nan")}, {"pose": "up"}, {"pose": 3}, {"pose": (1, np.inf)},
-     {"time": -1}, {"scene": "a"}],
+     {"time": -1}, {"scene": "a"}, {"steady": "on"}, {"steady": True}],
 )  # fmt: skip
 def test_an_impossible_keyword(keywords):
     with pytest.raises(ValueError, match=next(iter(keywords))):

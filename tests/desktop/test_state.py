@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -168,3 +169,16 @@ assert not state.take_notes()
         )
     state = StateStore(folder)
     assert all(state.correction(Path(f"/{me}-{n}.jpg")).pose == (me, n) for me in (1, 2) for n in range(20))
+
+
+def test_steadying_is_one_more_key_which_only_videos_have(tmp_path):
+    folder, video, photo = tmp_path / "state", tmp_path / "a.mp4", tmp_path / "a.jpg"
+    video.write_bytes(b"a video")
+    photo.write_bytes(b"a photo")
+    StateStore(folder).set_correction(video, Correction((1.5, -2.0), steady="lock"))
+    StateStore(folder).set_correction(photo, LEVELLED)
+    records = [json.loads(path.read_text()) for path in (folder / "corrections").iterdir()]
+    stored = {Path(record["file"]).name: record for record in records}
+    assert stored["a.mp4"].items() >= {"version": 1, "pose": [1.5, -2.0], "steady": "lock"}.items()
+    assert stored["a.mp4"].keys() - stored["a.jpg"].keys() == {"steady"}
+    assert StateStore(folder).correction(video.rename(tmp_path / "b.mp4")).steady == "lock"

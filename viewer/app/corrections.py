@@ -2,6 +2,7 @@
 
 import os
 
+from viewer.core.orientation import Steady
 from viewer.core.panorama import Item, Overrides
 from viewer.core.pose import Pose
 from viewer.desktop.state import Correction, StateStore
@@ -33,28 +34,44 @@ class Corrections:
         before = self.of(item)
         forgetting = correction == Correction()
         if forgetting or correction.layout != before.layout or correction.field != before.field:
-            flags = Overrides(pose=flags.pose, time=flags.time)
+            flags = Overrides(pose=flags.pose, time=flags.time, steady=flags.steady)
         if forgetting or correction.pose != before.pose:
             flags = flags._replace(pose=None)
+        if forgetting or correction.steady != before.steady:
+            flags = flags._replace(steady=Steady.AUTO)
         self.set_flags(item, flags)
+        return self._change(item, correction)
 
-        self._unstored[item] = correction
-        stored = self._state.set_correction(item.path, correction, item.scene) and os.path.exists(item.path)
-        if stored:
-            del self._unstored[item]
-        return stored
+    def set_pose(self, item: Item, pose: Pose | None) -> bool:
+        """Set or remove an item's levelling, in place of any flag for it, and return whether that is remembered."""
+        self.set_flags(item, self._flags_of(item)._replace(pose=None))
+        return self._change(item, self.of(item)._replace(pose=None if pose is None else (pose.pitch, pose.roll)))
+
+    def set_steady(self, item: Item, mode: Steady) -> bool:
+        """Set a video's steadying, in place of any flag for it, and return whether that is remembered."""
+        self.set_flags(item, self._flags_of(item)._replace(steady=Steady.AUTO))
+        return self._change(item, self.of(item)._replace(steady=mode.value))
 
     def overrides(self, item: Item) -> Overrides:
         """Return all that the user has said about an item, for loading it."""
         overrides = self._flags_of(item)
         correction = self.of(item)
-        flags_set_layout = overrides._replace(pose=None, time=None) != Overrides()
+        flags_set_layout = overrides._replace(pose=None, time=None, steady=Steady.AUTO) != Overrides()
         layout_is_known = correction.layout is None or correction.layout in LAYOUTS  # a newer version may store others
         if layout_is_known and not flags_set_layout:
             overrides = overrides._replace(layout=correction.layout or "auto", haov=correction.field)
         if correction.pose and not overrides.pose:
             overrides = overrides._replace(pose=Pose(*correction.pose))
+        if overrides.steady is Steady.AUTO and correction.steady in tuple(Steady):
+            overrides = overrides._replace(steady=Steady(correction.steady))
         return overrides
+
+    def _change(self, item: Item, correction: Correction) -> bool:
+        self._unstored[item] = correction
+        stored = self._state.set_correction(item.path, correction, item.scene) and os.path.exists(item.path)
+        if stored:
+            del self._unstored[item]
+        return stored
 
     def _flags_of(self, item: Item) -> Overrides:
         return self._flags.get(Item(item.path), Overrides())

@@ -11,6 +11,7 @@ from viewer.app.messages import Message, PanelsReady
 from viewer.app.pane import Pane
 from viewer.app.playback import Playback
 from viewer.app.session import Session
+from viewer.app.steadying import Steadier
 from viewer.app.thumbnails import Thumbnails
 from viewer.app.workers import Lane, Workers
 from viewer.core.navigation.autoplay import AutoplayMode
@@ -38,12 +39,20 @@ class Display:
     """Turns the session into what the screen and the panels draw. The scheduler decides when."""
 
     def __init__(
-        self, window: Window, screen: Screen, session: Session, playback: Playback, controls: Controls, workers: Workers
+        self,
+        window: Window,
+        screen: Screen,
+        session: Session,
+        playback: Playback,
+        steadier: Steadier,
+        controls: Controls,
+        workers: Workers,
     ) -> None:
         self._window = window
         self._screen = screen
         self._session = session
         self._playback = playback
+        self._steadier = steadier
         self._controls = controls
         self._workers = workers
         self.thumbnails = Thumbnails(workers)
@@ -152,6 +161,7 @@ class Display:
             focus=panes.index(focus) if focus else 0,
             exposure=focus.exposure if focus else 0.0,
             layouts=layouts_for(focus) if focus and session.panels.menu else {},
+            steady=self._steadier.mode_of(focus) if focus else None,
             playhead=self._playback.playhead,
             browsable=session.browsable,
             thumbnails=self.thumbnails.made,
@@ -183,13 +193,13 @@ class Display:
         return frozenset([*switched_on, self._controls.next_gesture, *session.panels.open])
 
     def _progress(self) -> Progress | None:
-        """The progress of the load that the user is waiting for, or else of the oldest task."""
+        """The progress of the load that the user is waiting for, or else of the oldest task, or of steadying."""
         if loading := self._session.loading:
             label = "Loading full detail" if isinstance(loading, Pane) else "Opening"
             return Progress(label, loading.job.steady_share, loading.since)
         if task := next(iter(self._session.tasks), None):
             return Progress(task.label, task.job.steady_share, task.since - _TASK_BACKDATING_SECONDS)
-        return None
+        return self._steadier.progress
 
 
 def _name_in_title(pane: Pane) -> str:

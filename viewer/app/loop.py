@@ -17,6 +17,7 @@ from viewer.app.playback import Playback
 from viewer.app.prefetch import Prefetcher
 from viewer.app.scheduler import Scheduler, soonest
 from viewer.app.session import Session
+from viewer.app.steadying import Steadier
 from viewer.app.workers import Workers
 from viewer.core.navigation.autoplay import AutoplayMode
 from viewer.core.projections import Point
@@ -67,7 +68,8 @@ class Loop:
         )
         self._controls = Controls(session.navigator)
         self._playback = Playback(session, screen.governor, wake)
-        self._display = Display(window, screen, session, self._playback, self._controls, workers)
+        self._steadier = Steadier(session, workers, corrections)
+        self._display = Display(window, screen, session, self._playback, self._steadier, self._controls, workers)
         self._scheduler = Scheduler(session, self._display, self._playback, screen.governor, time.perf_counter)
         self._keep_awake = KeepAwake()
         self._look = LookActions(session)
@@ -85,7 +87,8 @@ class Loop:
                 self._handle_input(events, now)
                 self._handle_messages()
                 self._advance(now)
-                wait = soonest(self._scheduler.finish_turn(now), self._desktop.remember_size(now))
+                wait = self._scheduler.finish_turn(now)
+                wait = soonest(wait, self._desktop.remember_size(now), self._steadier.next_change())
                 self._keep_awake.set(self._scheduler.wants_screen_awake)
         finally:
             self._close()
@@ -99,6 +102,7 @@ class Loop:
             closing.callback(self._display.thumbnails.stop)
             closing.callback(self._desktop.close)
             closing.callback(self._keep_awake.close)
+            closing.callback(self._steadier.close)
             closing.callback(self._playback.close)
 
     def _handle_input(self, events: list[Event], now: float) -> None:
@@ -135,6 +139,9 @@ class Loop:
             case actions.Correct() | actions.Tilt() | actions.UseLayout() | actions.WidenLens() | actions.PointLens():
                 if pane:
                     self._correct.do(action, pane)
+            case actions.SteadyVideo(mode):
+                if pane:
+                    self._steadier.choose(pane, mode)
             case actions.Browse() | actions.GoTo() | actions.ClickSpot():
                 browse(self._session, action, now)
             case actions.Compare() | actions.Divide() | actions.Align() | actions.Focus():
@@ -146,6 +153,8 @@ class Loop:
                 panels.show_note(_HOW_TO_DRAG[action])
             case actions.Menu():
                 panels.menu = None if open_menu is action else action
+            case actions.Desktop.ESCAPE if self._steadier.is_tracking and not (open_menu or panels.open):
+                self._steadier.cancel_tracking()
             case actions.Desktop():
                 if action is actions.Desktop.ESCAPE:
                     self._controls.next_gesture = actions.Gesture.LOOKING
@@ -166,6 +175,10 @@ class Loop:
     def _deliver(self, job: Job, message: messages.Message) -> None:
         """Pass a worker's message to the part that is waiting for it."""
         match message:
+            case messages.MotionChecked() | messages.PixelsTracked():
+                self._steadier.receive(job, message)
+            case messages.Failed() if self._steadier.owns(job):
+                self._steadier.receive(job, message)
             case messages.Listed() | messages.Loaded() | messages.Tiled() | messages.Saved() | messages.Failed():
                 self._session.handle(job, message)
             case messages.Straightened():
@@ -182,11 +195,13 @@ class Loop:
                 self._session.panels.show_note(text)
 
     def _advance(self, now: float) -> None:
-        """Do what needs no input: say why closing has to wait, obey --pose auto, and move the slideshow on."""
+        """Do what needs no input: say why closing waits, steady videos, obey --pose auto, move the slideshow on."""
         session = self._session
         if self._window.closing and session.tasks:
             session.autoplay.start(AutoplayMode.OFF, now)
             oldest_task = next(iter(session.tasks))
             session.panels.show_note(f"{oldest_task.label}, and then closing")
-        self._correct.straighten_if_flagged()
+        self._steadier.advance(now)
+        if not self._steadier.busy:  # a video is straightened as it looks once it is steadied
+            self._correct.straighten_if_flagged()
         session.advance(now, self._playback.ended)

@@ -1,13 +1,17 @@
 """Messages: all that a job on a worker can tell the main thread."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.core.panorama import Item, Panorama
 from viewer.core.pose import Pose
 from viewer.core.projections import Size
 from viewer.core.tiles import Pyramid
+from viewer.sources.steady.videos import Finding
 from viewer.ui.status import Thumbnail
+
+if TYPE_CHECKING:
+    from viewer.core.steady.path import CameraPath
 
 
 class Listed(NamedTuple):
@@ -45,6 +49,18 @@ class Straightened(NamedTuple):
     text: str  # for the user
 
 
+class MotionChecked(NamedTuple):
+    """A video's motion data, if it has any, has been compared with its frames."""
+
+    finding: Finding
+
+
+class PixelsTracked(NamedTuple):
+    """The camera has been followed through all of a video's frames."""
+
+    path: "CameraPath"
+
+
 class Failed(NamedTuple):
     """The last message of any job that goes wrong."""
 
@@ -80,4 +96,5 @@ class LauncherChanged(NamedTuple):
 
 
 SessionMessage = Listed | Loaded | Tiled | Saved | Failed
-Message = SessionMessage | Straightened | FilesChosen | ThumbnailMade | PanelsReady | LauncherChanged
+SteadyingMessage = MotionChecked | PixelsTracked
+Message = SessionMessage | SteadyingMessage | Straightened | FilesChosen | ThumbnailMade | PanelsReady | LauncherChanged

@@ -13,7 +13,7 @@ from collections import deque
 from collections.abc import Generator
 from enum import Enum, auto
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.app.loader import Loader
 from viewer.core.camera import Camera
@@ -23,6 +23,7 @@ from viewer.core.options import MAX_EXPOSURE, Options
 from viewer.core.orientation import Orientation
 from viewer.core.panorama import Item, Panorama
 from viewer.core.pixels import Box, Pixels
+from viewer.core.pose import part_way
 from viewer.core.projections import Size
 from viewer.core.text import printable
 from viewer.core.tiles import Pyramid
@@ -47,6 +48,14 @@ class Detail(Enum):
     CLOSED = auto()
 
 
+class Easing(NamedTuple):
+    """A pane's way from an earlier orientation to its present one."""
+
+    before: Orientation
+    started: float | None = None  # None until its first frame
+    share: float = 0.0  # of the way that it has come
+
+
 class Pane:
     """One panorama, its place in the window, and the loading of its picture."""
 
@@ -59,6 +68,7 @@ class Pane:
         self.time = first.clip.time if first.clip else None  # of the video's frame on show
         self.exposure = first.light.exposure if options.exposure is None else options.exposure
         self.chosen_spot: int | None = None  # the index of the hot spot that a key or a click has chosen
+        self.easing: Easing | None = None  # for a moment after a video's steadying changes
 
         # The stage sets these.
         self.box = Box(0, 0, 1, 1)  # in the window
@@ -88,7 +98,11 @@ class Pane:
 
     def spec(self, shared: View) -> DrawSpec:
         """Return what the renderer is to draw, given the navigator's view."""
-        return draw_spec(self.panorama, self.view(shared), self.size, self.exposure, self.options.tonemap, self.time)
+        panorama = self.panorama
+        if self.easing and self.time is not None:
+            pose = part_way(self.easing.before.at(self.time), panorama.orientation.at(self.time), self.easing.share)
+            panorama = panorama._replace(orientation=Orientation(pose))
+        return draw_spec(panorama, self.view(shared), self.size, self.exposure, self.options.tonemap, self.time)
 
     @cached_property
     def scenes(self) -> Browsable:
@@ -156,8 +170,12 @@ class Pane:
             return True
         self._upload = None
         self._queue.popleft()
-        # The orientation stays, since the user may have levelled the picture after this version was asked for.
-        self.panorama = version._replace(picture=None, orientation=self.panorama.orientation)
+        # The correction stays, since the user may have levelled the picture after this version was asked for. The
+        # file's pose may be new: a sensor's is checked against the picture only after the preview.
+        orientation = self.panorama.orientation
+        if not version.layout.flat:
+            orientation = version.orientation._replace(correction=orientation.correction, motion=orientation.motion)
+        self.panorama = version._replace(picture=None, orientation=orientation)
         self.detail = Detail.COMPLETE if version.final else Detail.PREVIEWING
         return True
 

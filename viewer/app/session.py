@@ -103,6 +103,12 @@ class Session:
         task.close()
         return self.tasks.pop(task)
 
+    def stop_tasks(self, pane: Pane, kind: type[Task]) -> None:
+        """End a pane's tasks of one kind, whose results are no longer wanted."""
+        for task, its_pane in list(self.tasks.items()):
+            if isinstance(task, kind) and its_pane is pane:
+                self.end_task(task.job)
+
     def save(self) -> None:
         """Start saving the view of all that is on the stage."""
         if self.pane:
@@ -224,7 +230,7 @@ class Session:
         if request and pane.detail is not Detail.LOADING:
             self._put_on_show(pane, request, now)
         elif pane in self.stage.panes:
-            self._report_notes(pane.panorama.item, [note for note in pane.panorama.notes if note not in known_notes])
+            self.report_notes(pane.panorama.item, [note for note in pane.panorama.notes if note not in known_notes])
         return busy
 
     def _fail_request(self, request: Request, reason: str) -> None:
@@ -298,7 +304,7 @@ class Session:
             self.panels.show_note(self.failure, NoteKind.ERROR)
             self.failure = ""
         if not is_second_copy:
-            self._report_notes(pane.panorama.item, pane.panorama.notes)
+            self.report_notes(pane.panorama.item, pane.panorama.notes)
 
     def _report_error(self, item: Item | None, reason: str) -> None:
         """Say why an item failed, in the terminal and in the window."""
@@ -309,7 +315,7 @@ class Session:
         else:
             self.failure = text
 
-    def _report_notes(self, item: Item, notes: Sequence[Note]) -> None:
+    def report_notes(self, item: Item, notes: Sequence[Note]) -> None:
         """Pass on what was guessed about an item or found wrong with it, in the terminal and in the window."""
         if not notes:
             return

@@ -122,7 +122,7 @@ class Stage:
 
     def update_limits(self) -> None:
         """Tell the navigator where the view may go. Call it whenever a pane's panorama or pose changes."""
-        self._navigator.limits = Limits(*(pane.panorama for pane in self.steered))
+        self._navigator.limits = Limits(*(pane.panorama.at(pane.time) for pane in self.steered))
 
     def _place(self, pane: Pane, box: Box, part: Box) -> None:
         pane.box = box

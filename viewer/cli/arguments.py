@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from viewer.core.options import MAX_EXPOSURE, MAX_OUTPUT_PIXELS, Options
+from viewer.core.orientation import Steady
 from viewer.core.panorama import Overrides
 from viewer.core.pose import Pose
 from viewer.core.projections import PROJECTIONS, Size
@@ -82,6 +83,7 @@ def _options(call: argparse.Namespace) -> Options:
         voffset=call.voffset,
         pose=None if straighten else call.pose,
         time=call.time,
+        steady=Steady(call.steady),
     )
     return Options(
         view=ViewHint(yaw=call.yaw, pitch=call.pitch, roll=call.roll, hfov=call.hfov, projection=call.projection),
@@ -140,6 +142,8 @@ def _build_parser() -> argparse.ArgumentParser:
     add("--vaov", type=_number(*RANGES["vaov"]), metavar="DEG", help="what it covers from top to bottom")
     add("--voffset", type=_number(*RANGES["voffset"]), metavar="DEG", help="how far its middle is above the horizon")
     add("--pose", type=_pose, metavar="PITCH,ROLL", help="the camera's tilt; 0,0 ignores it, and auto finds it")
+    modes = [mode.value for mode in Steady]
+    add("--steady", choices=modes, default="auto", metavar="MODE", help=f"how to steady a video: {', '.join(modes)}")
 
     add = parser.add_argument_group("where it goes").add_argument
     add("--size", type=_size, metavar="WxH", help="of the window's picture, or of the output (1920x1080)")

@@ -28,6 +28,7 @@ from viewer.resources import sample
 from viewer.sources.files.listing import files_of, items_for
 from viewer.sources.job import Job, Want
 from viewer.sources.load import versions
+from viewer.sources.steady.videos import steadied
 from viewer.sources.tours.finding import at_scene
 
 if TYPE_CHECKING:
@@ -198,7 +199,7 @@ def _load(
     target: Path | None = None,
     specs: Callable[[Panorama], list[DrawSpec]] | None = None,
 ) -> Panorama:
-    """Load an item, straighten it if that is asked for, and print its notes.
+    """Load an item, steady and straighten it as is asked for, and print its notes.
 
     Without an exporter, only its facts are loaded. `specs` is as for `Exporter.read`. `target` is the file that will be
     written, which is refused if it turns out to be one of the item's own tiles.
@@ -211,6 +212,10 @@ def _load(
             *_, panorama = versions(item, options.overrides, Job(listener=progress), Want.FACTS)
     if target and isinstance(panorama.picture, Pyramid) and panorama.picture.is_made_of(target):
         raise PanoramaError(f"not rendered: {target} is one of its tiles, and is never overwritten")
+    if panorama.clip:
+        with ProgressLine(f"steadying {item.path.name}") as progress:
+            last_drawn = panorama.time if exporter else None
+            panorama = steadied(panorama, options.overrides.steady, Job(listener=progress), last_drawn)
     if exporter and options.straighten:
         from viewer.export.straightening import straightened
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from viewer.core.layout import Layout
 from viewer.core.notes import Note
-from viewer.core.orientation import Orientation
+from viewer.core.orientation import CameraMotion, Orientation, Steady
 from viewer.core.pixels import Pixels
 from viewer.core.pose import Pose
 from viewer.core.projections import Size
@@ -35,6 +35,7 @@ class Overrides(NamedTuple):
     voffset: float | None = None
     pose: Pose | None = None
     time: float | None = None  # seconds into a video
+    steady: Steady = Steady.AUTO
 
 
 class Light(NamedTuple):
@@ -79,6 +80,16 @@ class Panorama(NamedTuple):
     def corrected(self, correction: Pose | None) -> "Panorama":
         """Return a copy that the user has levelled by `correction`. With None, it has its file's pose again."""
         return self._replace(orientation=self.orientation._replace(correction=correction))
+
+    def with_motion(self, motion: CameraMotion | None) -> "Panorama":
+        """Return a copy of a video that is steadied by `motion`. With None, it is as the camera saw it."""
+        return self._replace(orientation=self.orientation._replace(motion=motion))
+
+    def at(self, time: float | None) -> "Panorama":
+        """Return a copy of a video's facts that stands for its frame at another time. A photo has no other."""
+        if self.clip is None or time is None:
+            return self
+        return self._replace(clip=self.clip._replace(time=time))
 
     @property
     def pixels_per_radian(self) -> float:

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from viewer.core.projections import Vector
-from viewer.core.view import View
+from viewer.core.view import View, clamp, wrap
 
 Matrix = Any  # a 3×3 numpy array that turns column vectors; numpy loads only once a photo has a pose
 
@@ -60,6 +60,28 @@ def upright(pose: Pose, up: Vector) -> Pose:
     """Return the pose under which `up`, a direction in the world as `pose` levels it, points straight up."""
     x, y, z = _image_to_world(pose).T @ up
     return Pose(math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(-x, y)))
+
+
+def quarter_turned(pose: Pose) -> Pose:
+    """Return the pose that also turns the picture clockwise by 90°, about its yaw 0. Four turns undo each other."""
+    if pose.swapped:
+        pose, _ = tilted(pose, facing=0, up=0, clockwise=0)  # the same tilt, in the order in which poses are stored
+    return Pose(pose.pitch, wrap(pose.roll + 90))
+
+
+def degrees_between(first: Pose, second: Pose) -> float:
+    """Return the angle between the directions in a picture that two poses take for up."""
+    cosine = _image_to_world(first)[1] @ _image_to_world(second)[1]
+    return math.degrees(math.acos(clamp(cosine, -1, 1)))
+
+
+def part_way(start: Pose, end: Pose, share: float) -> Pose:
+    """Return a pose between two others, for easing from one to the other. Each angle goes the shorter way round."""
+
+    def between(first: float, second: float) -> float:
+        return first + share * wrap(second - first)
+
+    return Pose(between(start.pitch, end.pitch), between(start.roll, end.roll), yaw=between(start.yaw, end.yaw))
 
 
 @lru_cache(maxsize=4)

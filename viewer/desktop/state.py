@@ -32,6 +32,7 @@ class Correction(NamedTuple):
     pose: tuple[float, float] | None = None
     layout: str | None = None
     field: float | None = None  # a fisheye lens's field of view, in degrees
+    steady: str | None = None  # how a video is steadied, as --steady spells it
 
 
 class _Entry(NamedTuple):
@@ -144,7 +145,7 @@ class StateStore:
         Returns whether the entry was written. With `quiet`, a failure makes no note.
         """
         name = _entry_name(file, scene)
-        record: Record = {"file": file, "scene": scene, **correction._asdict()}
+        record: Record = {"file": file, "scene": scene, **_as_record(correction)}
         if not content:
             return self._records.write(name, _parse_entry, record if _corrects_something(correction) else None, quiet)
 
@@ -155,7 +156,7 @@ class StateStore:
         record |= {"content": content, "taken": date_taken(Path(file))}
         if not self._records.write(name, _parse_entry, record if needed else None, quiet):
             return False
-        listed = [{"file": other, **kept._asdict()} for other, kept in copies.items()][-_MOST_COPIES:]
+        listed = [{"file": other, **_as_record(kept)} for other, kept in copies.items()][-_MOST_COPIES:]
         self._records.write(_copies_name(content), _parse_copies, {"copies": listed} if needed else None, quiet)
 
         stale = [] if needed else list(copies)
@@ -177,6 +178,11 @@ class StateStore:
 
 def _corrects_something(correction: Correction) -> bool:
     return correction != Correction()
+
+
+def _as_record(correction: Correction) -> Record:
+    """Return a correction's keys as they are stored. Only a video that has a mode has the key for it."""
+    return {key: value for key, value in correction._asdict().items() if key != "steady" or value is not None}
 
 
 def _canonical_path(path: Path) -> str:
@@ -212,13 +218,16 @@ def _parse_correction(record: Record) -> Correction:
         raise ValueError("not a layout")
     if field is not None and not (isinstance(field, int | float) and 0 < field <= 360):
         raise ValueError("not a lens's field")
+    steady = record.get("steady")
+    if steady is not None and not isinstance(steady, str):
+        raise ValueError("not a way of steadying")
     match record.get("pose"):
         case None:
-            return Correction(None, layout, field)
+            return Correction(None, layout, field, steady)
         case [int() | float() as pitch, int() | float() as roll] if (
             abs(pitch) < _LARGEST_ANGLE and abs(roll) < _LARGEST_ANGLE
         ):
-            return Correction((float(pitch), float(roll)), layout, field)
+            return Correction((float(pitch), float(roll)), layout, field, steady)
     raise ValueError("not a pose")
 
 

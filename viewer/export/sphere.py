@@ -68,7 +68,7 @@ def plan(
     size = size or own_size(panorama)
     if layout.whole or not file_format.tagged:  # without tags, only a whole sphere is understood
         crop = Box(0, 0, *size)
-    elif isinstance(layout.mapping, Rectangle) and panorama.pose.level:
+    elif isinstance(layout.mapping, Rectangle) and panorama.pose.level and not panorama.orientation.motion:
         layout, crop = _snapped_to_pixels(layout, size)
     else:
         emptiness = yield from survey.emptiness(renderer, source, panorama, _SURVEY_SIZE)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from viewer.core.orientation import Steady
+
 
 class Look(Enum):
     """Actions on the view."""
@@ -104,6 +106,7 @@ class Correct(Enum):
 
     LAYOUT = auto()  # change to the next one
     STRAIGHTEN = auto()
+    QUARTER_TURN = auto()
     BRIGHTER = auto()
     DARKER = auto()
     LEVELLED = auto()  # a levelling drag has ended
@@ -137,6 +140,13 @@ class PointLens:
     """Say which way a single fisheye lens faced: 0 is ahead, 90 up and -90 down."""
 
     pitch: float
+
+
+@dataclass(frozen=True)
+class SteadyVideo:
+    """Steady a video in this mode."""
+
+    mode: Steady
 
 
 class Gesture(Enum):
@@ -193,7 +203,7 @@ Browsing = Browse | GoTo | ClickSpot
 Comparing = Compare | Divide | Align | Focus
 Playing = Play | Scrub | Volume
 Correcting = Correct | Tilt | UseLayout | WidenLens | PointLens
-Action = Look | Browsing | Comparing | Playing | Correcting | Gesture | Desktop | Panel | Menu | Scroll
+Action = Look | Browsing | Comparing | Playing | Correcting | SteadyVideo | Gesture | Desktop | Panel | Menu | Scroll
 
 
 def keeps_menu_open(action: Action) -> bool:
@@ -203,4 +213,4 @@ def keeps_menu_open(action: Action) -> bool:
     """
     if isinstance(action, Focus | UseLayout | WidenLens | PointLens):
         return True
-    return action in (Look.PROJECTION, Correct.BRIGHTER, Correct.DARKER, Desktop.ESCAPE)
+    return action in (Look.PROJECTION, Correct.QUARTER_TURN, Correct.BRIGHTER, Correct.DARKER, Desktop.ESCAPE)

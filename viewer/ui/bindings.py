@@ -52,6 +52,7 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
     "Correct": (
         Binding(("Shift+L",), "Straighten", Correct.STRAIGHTEN),
         Binding(("Shift+Drag",), "Level by dragging", Gesture.LEVELLING),
+        Binding(("Shift+R",), "Turn by a quarter", Correct.QUARTER_TURN),
         Binding(("L",), "Next layout", Correct.LAYOUT),
         Binding(("]",), "Brighter", Correct.BRIGHTER),
         Binding(("[",), "Darker", Correct.DARKER),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.core.notes import Note, NoteKind
+from viewer.core.orientation import Steady
 from viewer.core.panorama import Item, Panorama
 from viewer.core.pixels import Box
 from viewer.core.projections import Point, Size
@@ -142,6 +143,7 @@ class Status(NamedTuple):
     focus: int = 0  # the index of the side that corrections go to
     exposure: float = 0.0  # of that side, in stops
     layouts: Mapping[str, str] = {}  # the name and label of each layout that that side could have
+    steady: Steady | None = None  # how that side is steadied, or is about to be; None unless it is a panoramic video
     playhead: Playhead | None = None
     browsable: Browsable = Browsable()
     thumbnails: Mapping[Item, Thumbnail] = {}

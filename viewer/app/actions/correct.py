@@ -8,7 +8,8 @@ from viewer.app.session import Session
 from viewer.app.tasks.straightening import Straighten
 from viewer.core.navigation.moves import after_levelling_drag
 from viewer.core.navigation.opening import opening_view
-from viewer.core.pose import Pose
+from viewer.core.orientation import Steady
+from viewer.core.pose import Pose, quarter_turned
 from viewer.core.tiles import FACES
 from viewer.core.view import clamp
 from viewer.desktop.state import Correction
@@ -60,11 +61,14 @@ class CorrectActions:
                 self._set_pose(pane, Pose(pitch))
                 navigator = self._session.navigator
                 navigator.jump(opening_view(pane.panorama, navigator.size))
-            case Tilt() | Correct.STRAIGHTEN if panorama.layout.flat:
+            case Tilt() | Correct.STRAIGHTEN | Correct.QUARTER_TURN if panorama.layout.flat:
                 self._say(ONLY_FOR_PANORAMAS)
             case Correct.STRAIGHTEN:
                 self._stop_straightening(pane)
                 self._session.start_task(pane, Straighten)
+            case Correct.QUARTER_TURN:
+                stored = self._set_pose(pane, quarter_turned(panorama.pose))
+                self._say(f"Turned by a quarter, {_how_long_a_pose_lasts(stored)}")
             case Tilt(right, up):
                 self._tilt(pane, right, up)
             case Correct.LEVELLED:
@@ -137,7 +141,14 @@ class CorrectActions:
         pane.panorama = pane.panorama.corrected(pose)
         self._session.stage.update_limits()
         item = pane.panorama.item
-        return self._corrections.correct(item, self._corrections.of(item)._replace(pose=(pose.pitch, pose.roll)))
+        # A pose is right only for the frames that it was chosen for, so the mode that gives those is stored with it.
+        orientation = pane.panorama.orientation
+        remembered_mode_is_overruled = (
+            self._corrections.of(item).steady is not None and self._corrections.overrides(item).steady is Steady.OFF
+        )
+        if orientation.is_levelled_by_motion or remembered_mode_is_overruled:
+            self._corrections.set_steady(item, orientation.steady_mode)
+        return self._corrections.set_pose(item, pose)
 
     def _correct_and_reload(self, pane: Pane, correction: Correction) -> bool:
         """Load a pane's item again under a new correction, and return whether that will be remembered."""
@@ -148,9 +159,7 @@ class CorrectActions:
 
     def _stop_straightening(self, pane: Pane) -> None:
         """End any straightening of a pane, whose result would overwrite a later correction."""
-        for task, its_pane in list(self._session.tasks.items()):
-            if isinstance(task, Straighten) and its_pane is pane:
-                self._session.end_task(task.job)
+        self._session.stop_tasks(pane, Straighten)
 
 
 def _how_long_a_pose_lasts(stored: bool) -> str:

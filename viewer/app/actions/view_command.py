@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from viewer.app.pane import Pane
 from viewer.app.stage import Stage
+from viewer.core.orientation import Steady
 from viewer.core.panorama import Overrides
 from viewer.core.view import View, wrap
 
@@ -21,6 +22,8 @@ def view_command(stage: Stage, view: View, overrides: Overrides) -> list[str]:
         arguments = [*(str(item.path.absolute()) for item in items), "--compare"]
         all_flags = _flags(stage.steered[0], view, overrides, _video_time(stage.panes))
         flags = {name: all_flags[name] for name in _COMPARISON_FLAGS}
+        if len({pane.panorama.orientation.steady_mode for pane in stage.panes if pane.panorama.clip}) == 1:
+            flags["steady"] = all_flags["steady"]
         width, height = stage.size
     else:
         pane = stage.focus
@@ -38,6 +41,8 @@ def _flags(pane: Pane, shared_view: View, overrides: Overrides, time: float | No
     panorama = pane.panorama
     view = pane.view(shared_view)
     pose = None if panorama.layout.flat else overrides.pose
+    steady = panorama.orientation.steady_mode
+    needs_steady = panorama.clip is not None and (steady is not Steady.OFF or overrides.steady is not Steady.AUTO)
     return {
         "scene": panorama.item.scene,
         "yaw": _number(wrap(view.yaw)),
@@ -50,6 +55,7 @@ def _flags(pane: Pane, shared_view: View, overrides: Overrides, time: float | No
         "vaov": _number(overrides.vaov),
         "voffset": _number(overrides.voffset),
         "pose": None if pose is None else f"{_number(pose.pitch)},{_number(pose.roll)}",
+        "steady": steady.value if needs_steady else None,
         "exposure": _number(pane.exposure) if pane.exposure or panorama.light.hdr else None,
         "tonemap": None if pane.options.tonemap else "none",
         "time": None if time is None else _number(time + _TIME_MARGIN_SECONDS),

@@ -28,7 +28,7 @@ class SaveSphere(Task):
     def __init__(self, pane: Pane, workers: Workers) -> None:
         super().__init__([pane], workers)
         # The user may change these while the pane is still loading.
-        self._pose = pane.panorama.pose
+        self._correction = pane.panorama.orientation.correction
         self._exposure = pane.exposure
         self._strips = Queue[Any](maxsize=1)  # arrays of rows, drawn and not yet encoded
 
@@ -41,7 +41,7 @@ class SaveSphere(Task):
         renderer = pane.surface.renderer
         source = pane.surface.source
         assert source
-        panorama = pane.panorama.corrected(self._pose)
+        panorama = pane.panorama.at(pane.time).corrected(self._correction)
         suffix = _sphere_suffix(panorama)
         name = saved_name([pane], f"sphere{suffix}")
         file_format = FORMATS[suffix]

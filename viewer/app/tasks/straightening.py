@@ -21,7 +21,7 @@ class Straighten(Task):
         from viewer.export.straightening import draw_for_straightening, find_level_pose  # imports numpy
 
         (pane,) = self.panes
-        panorama = pane.panorama
+        panorama = pane.panorama.at(pane.time)
         assert pane.surface.source
         picture = yield from in_steps(draw_for_straightening(pane.surface.renderer, pane.surface.source, panorama))
 

@@ -92,7 +92,8 @@ def coverage(panorama: Panorama) -> tuple[Layout, Pose]:
 
     A wide picture that faces up or down, as a dome's does, is treated as a level cap around that pole.
     """
-    layout, pose = panorama.layout, panorama.pose
+    layout = panorama.layout
+    pose = panorama.orientation.at(panorama.time)
     if abs(pose.pitch) < _CAP_PITCH or layout.wraps or min(layout.haov, layout.vaov) < _CAP_FOV:
         return layout, pose
     edge = 90 - layout.haov / 2

@@ -17,6 +17,7 @@ def opening_view(panorama: Panorama, size: Size, flags: ViewHint = _UNSET, arriv
     file says. A config's limits bind everything but the flags, and only flags can make the view face away from the
     picture.
     """
+    panorama = panorama.with_motion(None)  # so that every frame of a steadied video opens with the same view
     bounds = panorama.scene.bounds if panorama.scene else Bounds()
     projection = flags.projection or arrival.projection or "rectilinear"
     view = _facing_the_picture(panorama, size)._replace(projection=projection)

@@ -45,6 +45,7 @@ class Decoder(ABC):
         self.file = file
         self.job = job
         self.xmp: list[bytes] = []  # packets
+        self.gpmf = b""  # GoPro's metadata
         self.exif = Exif()
         self.declared = Declared()
         self.notes: list[str] = []  # for the user; it grows as decoding finds things

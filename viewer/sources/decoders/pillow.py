@@ -15,6 +15,7 @@ from viewer.sources.decoders.decoder import CUT_SHORT, Decoder
 from viewer.sources.files.identify import Format
 from viewer.sources.files.input_file import InputFile
 from viewer.sources.job import Job
+from viewer.sources.metadata import gpmf
 from viewer.sources.metadata.containers import jpeg_xmp, png_blocks
 from viewer.sources.metadata.exif import read_exif
 
@@ -74,7 +75,9 @@ class PillowDecoder(Decoder):
     def _read_metadata(self, image: Image.Image) -> None:
         exif_block = image.info.get("exif")
         if self._kind is Format.JPEG:
-            self.xmp = jpeg_xmp(getattr(image, "applist", []))
+            segments = getattr(image, "applist", [])
+            self.xmp = jpeg_xmp(segments)
+            self.gpmf = gpmf.jpeg_block(segments)
         elif self._kind is Format.PNG:
             self.xmp, exif_block = png_blocks(self.file.reader())
         else:

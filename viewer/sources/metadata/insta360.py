@@ -19,6 +19,9 @@ from viewer.sources.metadata.declared import Calibration
 # The ids of records.
 _INDEX = 0
 METADATA = 1  # a protobuf message, with the camera's model and its calibration
+MOTION = 3  # the samples of the accelerometer and the gyro
+
+LONGEST_METADATA_BYTES = 1 << 20
 
 _MAGIC = b"8db42d694ccc418790edff439fe026bf"
 _FOOTER = struct.Struct("<II32s")  # without its spare bytes
@@ -26,7 +29,6 @@ _SPARE_BYTES = 32
 _RECORD_ENDING = struct.Struct("<BBI")  # format, id and length
 _INDEX_ENTRY = struct.Struct("<BBII")  # id, format, length, and offset from the trailer's start
 _MOST_RECORDS = 256  # as many as there are ids
-_LONGEST_METADATA_BYTES = 1 << 20
 
 # The first version of the calibration is text: "2", and then numbers after underscores. Each of the two lenses has a
 # radius, a centre and three angles. The sensor's width and height follow, and the camera's type. The later versions
@@ -69,7 +71,7 @@ def read_calibration(file: InputFile) -> Calibration | None:
     metadata = find_records(file).get(METADATA)
     if metadata is None:
         return None
-    match = _CALIBRATION.search(metadata.read(file, _LONGEST_METADATA_BYTES))
+    match = _CALIBRATION.search(metadata.read(file, LONGEST_METADATA_BYTES))
     if match is None:
         return None
     *lenses, width, height = map(float, match[1].split(b"_")[1:])

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import closing
 from functools import cache, partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.core.layout import Layout
 from viewer.core.notes import Note, NoteKind
 from viewer.core.orientation import Orientation
-from viewer.core.panorama import Item, Overrides, Panorama
+from viewer.core.panorama import Item, Overrides, Panorama, Picture
 from viewer.core.pixels import Box, Pixels
 from viewer.core.pose import Pose
 from viewer.core.projections import Size
@@ -31,6 +31,9 @@ from viewer.sources.photos.cube_files import open_cube
 from viewer.sources.photos.decode_plan import DecodePlan
 from viewer.sources.pixels.assemble import as_image, fit_to_texture, thumbnail
 
+if TYPE_CHECKING:
+    from viewer.sources.steady.photos import SensorLevelling
+
 PREVIEW_SHARE = 0.2  # of the progress bar
 _DETAIL = 2048  # pixels along the longer side of the largest copy that guessing looks at
 
@@ -42,6 +45,7 @@ class _Placement(NamedTuple):
     pose: Pose
     configured: Layout | None
     flaws: list[str]
+    may_use_sensor: bool = False  # not if a tag gives a pose, nor in a tour, whose hot spots suit the picture as it is
 
 
 def photo_versions(
@@ -94,7 +98,7 @@ def _placement(decoder: Decoder, config: Overrides | None, use_gpano: bool) -> _
     if path.name.lower().endswith(".vr.jpg") or any(map(is_cardboard, decoder.xmp)):
         tags = tags.from_left_edge()
     if config is None:
-        return _Placement(tags, tags.pose, configured=None, flaws=flaws)
+        return _Placement(tags, tags.pose, configured=None, flaws=flaws, may_use_sensor=use_gpano and tags.pose.level)
 
     # Pannellum takes the pose only from a picture that has all the crop tags, and both of the angles.
     tagged = tagged_for_pannellum(tags)
@@ -121,9 +125,8 @@ def _versions(
 ) -> Iterator[Panorama]:
     job, tags = decoder.job, placement.tags
     arranger = partial(arrange, configured=placement.configured)
-    (layout, layout_notes, boxes), refusals = arrange_or_guess(
-        _clues(decoder, plan, tags, overrides), arranger, job.use_fallbacks
-    )
+    clues = _clues(decoder, plan, tags, overrides)
+    (layout, layout_notes, boxes), refusals = arrange_or_guess(clues, arranger, job.use_fallbacks)
     facts = Panorama(
         item=Item(decoder.file.path),
         file_size=decoder.size,
@@ -145,24 +148,49 @@ def _versions(
         flaws = dict.fromkeys(decoder.notes + placement.flaws + refusals)
         return facts._replace(notes=(*map(Note, flaws), *layout_notes))
 
+    is_one_box = len(boxes) == 1  # a cube's six boxes can't be shown until all are decoded
+    has_preview = want is Want.PREVIEW_THEN_FULL and is_one_box
+    is_full_size = has_preview and decoder.shrink() == 1
+    levelling = _sensor_levelling(decoder, layout) if placement.may_use_sensor else None
+    if has_preview and not is_full_size:
+        if levelling:  # checking it takes too long to hold up the preview
+            facts = facts._replace(orientation=levelling.presumed())
+        preview = _preview(decoder, plan, boxes[0])
+        yield with_notes_so_far()._replace(picture=preview, final=False)
+        del preview
+    if levelling:
+        facts = facts._replace(orientation=levelling.checked(clues.detail))
+    del clues  # so that its pictures aren't held while the full one is decoded
+
     if want is Want.FACTS:
         decoder.verify()
         yield with_notes_so_far()
         return
-    is_one_box = len(boxes) == 1  # a cube's six boxes can't be shown until all are decoded
-    if want is Want.PREVIEW_THEN_FULL and is_one_box:
-        preview = fit_to_texture(_crop_preview(plan.preview(), boxes[0], decoder.size), job)
-        is_full_size = decoder.shrink() == 1
-        yield with_notes_so_far()._replace(picture=preview, final=is_full_size)
-        if is_full_size:
-            return
-        del preview
+    if is_full_size:
+        whole = _preview(decoder, plan, boxes[0])
+        yield with_notes_so_far()._replace(picture=whole)
+        return
     job.phase(PREVIEW_SHARE, 1.0)
     # The full picture comes twice: as it starts to grow, and when it is done.
     for step, picture in enumerate(plan.full(boxes)):
         is_done = step > 0
         if is_done or (job.progressive and is_one_box):
             yield with_notes_so_far()._replace(picture=picture, final=is_done)
+
+
+def _sensor_levelling(decoder: Decoder, layout: Layout) -> "SensorLevelling | None":
+    """Return the levelling by the gravity that a GoPro's block of metadata, or a raw photo's trailer, may hold."""
+    if not decoder.gpmf and layout.name != "dual-fisheye":
+        return None
+    from viewer.sources.sensors.find import read_gravity
+    from viewer.sources.steady.photos import SensorLevelling  # imports numpy
+
+    gravity = read_gravity(decoder.file, decoder.gpmf, layout)
+    return SensorLevelling(gravity, layout) if gravity else None
+
+
+def _preview(decoder: Decoder, plan: DecodePlan, box: Box) -> Picture:
+    return fit_to_texture(_crop_preview(plan.preview(), box, decoder.size), decoder.job)
 
 
 def _crop_preview(preview: Pixels, box: Box, size: Size) -> Pixels:

@@ -6,6 +6,7 @@ The view's values change with every frame, so each is a small sprite of its own,
 from functools import lru_cache
 
 from viewer.core.camera import Camera
+from viewer.core.orientation import CameraMotion, Steady
 from viewer.core.panorama import Panorama
 from viewer.core.pixels import Box
 from viewer.core.sprite import Bitmap
@@ -82,11 +83,30 @@ def _file_rows(panorama: Panorama) -> Rows:
     rows.append(("Layout", layout.label + (", HDR" if panorama.light.hdr else "")))
     if not layout.flat:
         rows.append(("Coverage", "The whole sphere" if layout.whole else f"{layout.haov:.0f}° × {layout.vaov:.0f}°"))
+    if motion := panorama.orientation.motion:
+        rows.append(("Motion", _motion_text(motion)))
     if not pose.level:
-        rows.append(("Levelled", f"pitch {pose.pitch:z.1f}°, roll {pose.roll:z.1f}°"))
+        rows.append(("Levelled", f"By {_pose_source(panorama)}: pitch {pose.pitch:z.1f}°, roll {pose.roll:z.1f}°"))
     rows.append(("Folder", printable(item.path.absolute().parent)))
     rows += [("Note", note.text[:1].upper() + note.text[1:]) for note in panorama.notes[:_MOST_NOTES]]
     return tuple((name, value) for name, value in rows if value)
+
+
+def _motion_text(motion: CameraMotion) -> str:
+    what = "Level and steady, by" if motion.finds_horizon else "Steady but not levelled, by"
+    view = "is locked" if motion.mode is Steady.LOCK else "follows the camera"
+    return f"{what} {motion.source}. The view {view}"
+
+
+def _pose_source(panorama: Panorama) -> str:
+    orientation = panorama.orientation
+    if orientation.correction is not None:
+        return "you"
+    if orientation.sensor:
+        return orientation.sensor
+    if orientation.file_pose == panorama.layout.mapping.pose:
+        return "its layout"
+    return "its tour" if panorama.scene else "its tags"
 
 
 def _size_text(panorama: Panorama) -> str:

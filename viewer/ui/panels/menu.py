@@ -4,6 +4,7 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
+from viewer.core.orientation import Steady
 from viewer.core.pixels import Box
 from viewer.core.sprite import Bitmap
 from viewer.core.text import printable
@@ -18,6 +19,7 @@ from viewer.ui.actions import (
     Look,
     Menu,
     PointLens,
+    SteadyVideo,
     UseLayout,
     WidenLens,
 )
@@ -34,12 +36,20 @@ _WIDEST_TEXT = 230
 _BUTTON_RADIUS = 7
 _LENS_STEPS = (-10, -1, 1, 10)  # degrees
 _LENS_PITCHES = {"Ahead": 0, "Up": 90, "Down": -90}
+_STEADY_MODES = {"Follow": Steady.FOLLOW, "Lock": Steady.LOCK, "Off": Steady.OFF}
 _ABOUT_ONE_PICTURE = (Menu.LAYOUT, Menu.CORRECT, Menu.KEEP)  # when comparing, these start with a choice of side
 # The layout menu is made from the picture instead.
 _ACTIONS: dict[Menu, tuple[Action, ...]] = {
     Menu.VIEW: (Look.PROJECTION, Look.PLANET, Look.ROTATE, Look.HOME, Browse.SLIDESHOW, Browse.KEEP_VIEW),
     Menu.COMPARE: (Compare.HALVES, Compare.DIVIDER, Gesture.ALIGNING),
-    Menu.CORRECT: (Correct.STRAIGHTEN, Gesture.LEVELLING, Correct.BRIGHTER, Correct.DARKER, Correct.FORGET),
+    Menu.CORRECT: (
+        Correct.STRAIGHTEN,
+        Gesture.LEVELLING,
+        Correct.QUARTER_TURN,
+        Correct.BRIGHTER,
+        Correct.DARKER,
+        Correct.FORGET,
+    ),
     Menu.KEEP: (Desktop.SAVE, Desktop.SAVE_SPHERE, Desktop.COPY),
 }
 
@@ -90,6 +100,9 @@ def _rows(menu: Menu, status: Status, side: Side) -> tuple[_Row, ...]:
         left = _Choice("Left", Focus(left=True), on=status.focus == 0)
         right = _Choice("Right", Focus(left=False), on=status.focus == 1)
         rows.append(_Row(_Choice(printable(side.panorama.item.path.name)), chips=(left, right)))
+    if menu is Menu.CORRECT and status.steady is not None:
+        modes = (_Choice(text, SteadyVideo(mode), on=mode is status.steady) for text, mode in _STEADY_MODES.items())
+        rows.append(_Row(_Choice("Steady"), chips=tuple(modes)))
     if menu is Menu.LAYOUT:
         rows += _layout_rows(status, side)
     else:

@@ -90,6 +90,22 @@ def ambisonic_channels(file: InputFile, stream: int) -> tuple[int, ...]:
     return ()
 
 
+def track_formats(file: InputFile) -> list[bytes]:
+    """Return the four letters that name each track's format, in the order of FFmpeg's streams."""
+    reader = file.reader()
+    formats = []
+    for track in _tracks(file, reader):
+        descriptions = track.find(reader, b"mdia", b"minf", b"stbl", b"stsd")
+        first = next(descriptions.children(reader, _LIST_HEADER), None) if descriptions else None
+        formats.append(first.kind if first else b"")
+    return formats
+
+
+def user_data(file: InputFile, kind: bytes) -> IsoBox | None:
+    """Return one of the boxes that a camera's maker keeps in the movie's user data."""
+    return _find(file, b"moov", b"udta", kind)
+
+
 def _find(file: InputFile, *route: bytes) -> IsoBox | None:
     return IsoBox(b"", 0, file.length).find(file.reader(), *route)
 

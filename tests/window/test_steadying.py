@@ -1,0 +1,27 @@
+import shlex
+
+import numpy as np
+from PIL import Image
+
+from tests.support import buttons, shaky, truth
+from tests.support.desk import until
+from viewer.cli.main import main
+from viewer.core.orientation import Steady
+from viewer.ui.actions import Menu, SteadyVideo
+from viewer.ui.status import Playhead
+
+
+def test_a_video_is_steadied_and_its_command_draws_the_same(start, tmp_path):
+    with start(shaky.camm(shaky.clip(tmp_path / "a.mp4"))).wait_title("a.mp4") as window:
+        window.press("space")
+        until(lambda: window.flags().get("steady") == "follow", "the check of its data")
+        panels = {"playhead": Playhead(0, 4, False, None), "steady": Steady.FOLLOW}
+        buttons.choose(window, Menu.CORRECT, SteadyVideo(Steady.LOCK), **panels)
+        until(lambda: window.flags().get("steady") == "lock", "the choice")
+        window.press("Shift+Right")
+        shown = window.pixels()[150:280]
+        assert main([*shlex.split(window.command())[1:], "-o", str(tmp_path / "out.png")]) == 0
+    assert truth.psnr(np.asarray(Image.open(tmp_path / "out.png"))[150:280], shown) > 40
+    ahead = shaky.shaken(0)[:, 2]
+    wanted = shaky.paint(truth.rays((640, 400), np.degrees(np.arctan2(ahead[0], ahead[2]))))
+    assert truth.psnr(shown, wanted[150:280]) > 22
