@@ -2,6 +2,7 @@
 
 import os
 import struct
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -44,8 +45,17 @@ def frame_number(pixels: Pixels) -> int | None:
     return int(digits.round() @ _DIGIT_WEIGHTS)
 
 
-def encode(photo: Path, width: int, path: Path) -> Path:
-    """Encode a pan across the photo as H.264 with B-frames, at about the bit rate that video sites ask for."""
+def _panned(picture: Pixels, number: int) -> Pixels:
+    return np.roll(picture, _PAN_PIXELS_PER_FRAME * number, axis=1)
+
+
+def encode(
+    photo: Path, width: int, path: Path, draw: Callable[[Pixels, int], Pixels] = _panned, bits_per_pixel: float = 5
+) -> Path:
+    """Encode a clip as H.264 with B-frames. By default it is a pan, at about the bit rate that video sites ask for.
+
+    `draw` makes a frame from the photo and the frame's number. `bits_per_pixel` is for each second.
+    """
     picture = photos.read(photo, width)
     half_patch = width // 80
     patch_rows = slice(width // 4 - half_patch, width // 4 + half_patch)
@@ -53,10 +63,10 @@ def encode(photo: Path, width: int, path: Path) -> Path:
     with av.open(str(path), "w") as file:
         stream: Any = file.add_stream("libx264", FPS, options={"preset": "veryfast", "g": str(FPS * SECONDS)})
         stream.width, stream.height = width, width // 2
-        stream.bit_rate = 5 * width * width // 2  # five bits a second for each pixel
+        stream.bit_rate = round(bits_per_pixel * width * width / 2)
         stream.codec_context.colorspace = _BT709
         for number in range(FPS * SECONDS):
-            pixels = np.roll(picture, _PAN_PIXELS_PER_FRAME * number, axis=1)
+            pixels = draw(picture, number)
             digits = [number // weight % 4 for weight in _DIGIT_WEIGHTS]
             pixels[patch_rows, patch_columns] = [_LEVEL_OF_ZERO + _LEVELS_PER_DIGIT * digit for digit in digits]
             frame = av.VideoFrame.from_ndarray(pixels, "rgb24").reformat(format="yuv420p", dst_colorspace="ITU709")
