@@ -1,6 +1,6 @@
-// Two equidistant fisheye lenses back to back, the front one on the left. Each lens is a part, and they are blended
-// where both see.
+// Two equidistant fisheye lenses back to back. Each lens is a part, and they are blended where both see.
 #define PARTS
+#include "seam.glsl"
 
 // `Rig.uniforms` packs the lenses' numbers into these matrices, since a fragment shader may have only so many inputs.
 // They come by way of layout_vertex/dual_fisheye.glsl.
@@ -12,7 +12,6 @@ flat in mat3x4 rigLenses, lowFlare, highFlare;
 #define backAxes mat3(rigAxes[1].xyz, rigAxes[2].xyz, rigAxes[3].xyz)
 #define focal rigAxes[1].w           // picture heights for a radian
 #define halfField rigAxes[2].w       // in radians
-#define blendSharpness rigAxes[3].w  // one over the blend's whole width, in radians
 #define centres rigLenses[0]         // of the front circle and of the back one, in uv
 #define frontGain rigLenses[1].rgb
 #define backGain rigLenses[2].rgb
@@ -22,6 +21,7 @@ flat in mat3x4 rigLenses, lowFlare, highFlare;
 struct Part {
     bool back;  // which lens
     float share;
+    float shift;  // as in Joint. It changes so little within a pixel that the centre's serves every sample
 };
 
 // An angle over its sine, from its cosine z: a least-squares polynomial, good from 0 to 98°.
@@ -65,11 +65,11 @@ vec3 frontExcess(vec2 once) {
 }
 
 int parts(Place centre, out Part first, out Part second) {
-    // How far in front of the seam the pixel is, where the blend reaches from -1 to 1.
-    float ahead = (centre.direction.z - dot(centre.direction, backAxes[2])) * blendSharpness;
-    first = Part(ahead < 0.0, smoothstep(-1.0, 1.0, abs(ahead)));
-    second = Part(!first.back, 1.0 - first.share);
-    return abs(ahead) < 1.0 ? 2 : 1;
+    // The seam is where a direction is as far from one lens's axis as from the other's.
+    Joint joint = jointAt(centre.direction.xy, 0.5 * (centre.direction.z - dot(centre.direction, backAxes[2])));
+    first = Part(joint.ahead < 0.0, smoothstep(-1.0, 1.0, abs(joint.ahead)), joint.shift);
+    second = Part(!first.back, 1.0 - first.share, joint.shift);
+    return abs(joint.ahead) < 1.0 ? 2 : 1;
 }
 
 // A place's direction in the axes of a part's lens.
@@ -77,12 +77,22 @@ vec3 inLens(Part part, Place place) {
     return mix(place.direction * frontAxes, place.direction * backAxes, bvec3(part.back));
 }
 
+// One over the sine of an angle, from its cosine z.
+float cosecant(float z) {
+    return inversesqrt(max(1.0 - z * z, 1e-6));
+}
+
+// The angle from a lens's axis at which a direction is read, over the sine of the direction's own, whose cosine is z.
+float stretchInLens(Part part, float z) {
+    return angleOverSine(z) + part.shift * cosecant(z);
+}
+
 // A lens's share, with its corrections for vignetting, flare and exposure.
 // The darker lens is brightened, and the brighter one is never darkened, which would turn a clipped white grey.
 vec3 partWeight(Part part, Place centre) {
     vec2 offAxis = centre.direction.xy;
     float z = inLens(part, centre).z;
-    float radius4 = squared(clamp(squared(angleOverSine(z) / halfField) * (1.0 - z * z), 0.01, 1.0));
+    float radius4 = squared(clamp(squared(stretchInLens(part, z) / halfField) * (1.0 - z * z), 0.01, 1.0));
     float rimGain = 1.0 + dot(vignetting, vec2(radius4, squared(squared(squared(radius4)))));
     vec3 flareGain = 1.0 + max(frontExcess(offAxis) * (dot(offAxis, offAxis) * (part.back ? 1.0 : -1.0)), 0.0);
     return part.share * rimGain * flareGain * mix(frontGain, backGain, bvec3(part.back));
@@ -94,6 +104,6 @@ Place placeInPart(Part part, Place place, float reach) {
     const float RIM_TEXELS = 1.5;
     vec3 local = inLens(part, place);
     float widestAngle = max(halfField - (reach + RIM_TEXELS) / (focal * size.y), 1.0);
-    float stretch = min(angleOverSine(local.z), widestAngle * inversesqrt(max(1.0 - local.z * local.z, 1e-6)));
+    float stretch = min(stretchInLens(part, local.z), widestAngle * cosecant(local.z));
     return Place(mix(centres.xy, centres.zw, bvec2(part.back)) + local.xy * stretch, 0, vec3(0.0));
 }

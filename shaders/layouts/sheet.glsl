@@ -39,10 +39,12 @@ vec2 footprint(Place place) {
 
 struct Part {
     float share;
-    float shift;  // to the right, as a share of the face: 0 for a split face's left half, `repeated` for its right
+    float side;   // of a split face: 1 for the front lens's half, and -1 for the back lens's
+    float shift;  // by which that half is read further from its lens's axis, as a share of the face
 };
 
 #ifdef SPLIT
+#include "seam.glsl"
 
 // Each face at the end of a row is two halves, one from each lens, and the strip where they meet is there twice.
 uniform float repeated;  // that strip's width, as a share of the face
@@ -51,19 +53,24 @@ bool isSplit(int face) {
     return face != FRONT && face != BACK;
 }
 
-// The halves are blended over the middle nine tenths of the strip.
+// 1 if the front lies to the right of a split face as it is stored, and -1 if to the left.
+float frontSide(int face) {
+    return face == LEFT || face == UP ? 1.0 : -1.0;
+}
+
 int parts(Place centre, out Part first, out Part second) {
-    float rightShare = 0.0;
-    if (isSplit(centre.face)) rightShare = smoothstep(-0.45 * repeated, 0.45 * repeated, inCell(centre.uv).x - 0.5);
-    first = Part(max(rightShare, 1.0 - rightShare), rightShare > 0.5 ? repeated : 0.0);
-    second = Part(1.0 - first.share, repeated - first.shift);
-    return second.share > 0.0 ? 2 : 1;
+    const float FACE_ANGLE = PI / 2.0;
+    float ahead = (inCell(centre.uv).x - 0.5) * frontSide(centre.face) * FACE_ANGLE;
+    Joint joint = jointAt(centre.direction.xy, isSplit(centre.face) ? ahead : centre.direction.z);
+    first = Part(smoothstep(-1.0, 1.0, abs(joint.ahead)), joint.ahead < 0.0 ? -1.0 : 1.0, joint.shift / FACE_ANGLE);
+    second = Part(1.0 - first.share, -first.side, first.shift);
+    return abs(joint.ahead) < 1.0 ? 2 : 1;
 }
 
 #else
 
 int parts(Place centre, out Part first, out Part second) {
-    first = second = Part(1.0, 0.0);
+    first = second = Part(1.0, 0.0, 0.0);
     return 1;
 }
 
@@ -78,11 +85,12 @@ Place placeInPart(Part part, Place place, float reach) {
     vec4 cell = cells[place.face];
     vec2 uv = inCell(place.uv);
 #ifdef SPLIT
-    // Only within the strip does the part choose the half. A pixel at a face's edge has samples on the next face, and
-    // each of those is read from the half that it lies in.
+    // A large pixel has samples beyond the end of its part's half, and those are read from the other half.
     if (isSplit(place.face)) {
-        bool inStrip = abs(uv.x - 0.5) < 0.46 * repeated;
-        uv.x += inStrip ? part.shift : step(0.5, uv.x) * repeated;
+        float side = part.side * frontSide(place.face);  // 1 for the right half, and -1 for the left
+        bool inHalf = (uv.x - 0.5) * side - part.shift > -0.46 * repeated;
+        side = inHalf ? side : -side;
+        uv.x += max(side, 0.0) * repeated - side * part.shift;
     }
 #endif
     vec2 panel = floor((cell.xy + 0.5 * cell.zw) * panels);

@@ -15,6 +15,7 @@ from viewer.core.layout import Layout, LayoutTexture, Mapping
 from viewer.core.navigation.quality import BEST, PLAIN
 from viewer.core.pixels import Box
 from viewer.core.tiles import Tiling
+from viewer.core.video import Frame
 from viewer.core.view import View
 from viewer.gpu import graphics
 from viewer.gpu.capture import capture
@@ -53,8 +54,8 @@ class Shifted(Mapping):
     shifts: tuple = (0.0,)
     name = label = "shifted"
 
-    def at(self, time):
-        return replace(self, shifts=tuple(shift + time for shift in self.shifts))
+    def fitted(self, frame):
+        return replace(self, shifts=tuple(shift + frame.time for shift in self.shifts))
 
     def shader(self, layout):
         return "made"
@@ -89,7 +90,7 @@ def memory(tmp_path, monkeypatch):
 
 
 def spec_of(panorama, mapping, view, time=0):
-    return draw_spec(panorama._replace(layout=Layout(mapping)), view, SIZE, time=time)
+    return draw_spec(panorama._replace(layout=Layout(mapping)).fitted(Frame(SIZE, time, ())), view, SIZE)
 
 
 def captured(renderer, source, spec):

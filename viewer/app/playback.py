@@ -214,6 +214,7 @@ class Playback:
             for _ in pane.surface.upload(frame):
                 pass
             pane.time = frame.time
+            pane.panorama = pane.panorama.fitted(frame)
         except PanoramaError as error:
             player.pause()
             self._session.panels.show_error(error)

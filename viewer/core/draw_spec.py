@@ -46,7 +46,7 @@ def draw_spec(
         view=posed._replace(roll=view.roll + posed.roll - twist),
         twist=twist,
         size=size,
-        layout=panorama.layout._replace(mapping=panorama.layout.mapping.at(time)),
+        layout=panorama.layout,
         gain=2 ** (exposure - light.bias),
         tonemap=tonemap and light.hdr,
         background=panorama.scene.background if panorama.scene else (0.0, 0.0, 0.0),

@@ -1,10 +1,13 @@
 """Layouts: the ways in which a picture can lie on the sphere, and what each gives the shader."""
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from viewer.core.pose import Pose
 from viewer.core.projections import Size
+
+if TYPE_CHECKING:
+    from viewer.core.video import Frame
 
 MOST_LAYOUT_TEXTURES = 4
 
@@ -28,15 +31,19 @@ class Mapping(ABC):
     name: str  # as --layout spells it
     label: str  # as menus show it
     flat = False  # whether it is an ordinary photo, which is looked at rather than stood in
-    pose = Pose()  # for a kind of camera that is known not to face ahead
+    pose = Pose()  # for a picture that is not stored upright and facing ahead; any other pose replaces it
 
     @property
     def field(self) -> float | None:
         """The field of view of a fisheye lens in degrees, or None if the mapping has no lens."""
         return None
 
-    def at(self, time: float) -> "Mapping":
-        """Return the mapping for a video's frame at this time. Override it if uniforms or textures follow the frame."""
+    def fitted(self, frame: "Frame") -> "Mapping":
+        """Return the mapping for one of a video's frames. Override it if uniforms or textures follow the pixels.
+
+        The result must depend on no other frame, not even the one that this mapping was fitted to. So a frame looks the
+        same whether it was played, sought or exported. Any thread may call it.
+        """
         return self
 
     @abstractmethod

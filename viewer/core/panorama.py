@@ -91,6 +91,11 @@ class Panorama(NamedTuple):
             return self
         return self._replace(clip=self.clip._replace(time=time))
 
+    def fitted(self, frame: Frame) -> "Panorama":
+        """Return a copy of a video whose layout suits one of its frames, as a raw video's seam must."""
+        mapping = frame.mapping or self.layout.mapping.fitted(frame)
+        return self._replace(layout=self.layout._replace(mapping=mapping))
+
     @property
     def pixels_per_radian(self) -> float:
         return self.layout.pixels_per_radian(self.size)

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from viewer.core.colour import Encoding
+from viewer.core.layout import Mapping
 from viewer.core.pixels import Box
 from viewer.core.projections import Size
 
@@ -172,6 +173,7 @@ class Frame(NamedTuple):
     sampling: Sampling = Sampling()
     colour: Colour = Colour()
     turn: Turn = Turn()
+    mapping: Mapping | None = None  # the video's, fitted to this frame, if whoever decoded it has done that already
 
     @property
     def deep(self) -> bool:

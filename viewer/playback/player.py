@@ -134,7 +134,8 @@ class Player:
     def _prepare_decoder(self, panorama: Panorama, queue: FrameQueue) -> PlayedVideo:
         assert panorama.clip
         notes = NoteQueue(panorama.notes, self._monitor.wake_window)
-        work = partial(decode_frames, panorama.item, panorama.clip, queue, self._monitor, notes)
+        mapping = panorama.layout.mapping
+        work = partial(decode_frames, panorama.item, panorama.clip, mapping, queue, self._monitor, notes)
         self._unstarted.append(threading.Thread(target=work, name="video frames", daemon=True))
         return PlayedVideo(queue, notes)
 

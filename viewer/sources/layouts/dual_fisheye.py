@@ -1,6 +1,12 @@
-"""Two fisheye circles side by side: a 360° camera's own picture, or else the two eyes of a stereo pair."""
+"""Two fisheye circles: a 360° camera's own picture, or else the two eyes of a stereo pair.
 
-from dataclasses import replace
+The circles are usually round and side by side. They may also be stacked, or squeezed to ovals. Such a picture is
+measured on a copy in the usual form.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.core.layout import Layout
 from viewer.core.pixels import Box
@@ -9,8 +15,12 @@ from viewer.sources.layouts import stereo
 from viewer.sources.layouts.clues import Arrangement, Clues, Reading, WrongShape, guessed, has_aspect
 from viewer.sources.layouts.evidence.verdict import Verdict, logged
 from viewer.sources.layouts.fisheye import fisheye, is_drawn_inside
-from viewer.sources.layouts.lens import Axes, Circle, inscribed, surround
+from viewer.sources.layouts.lens import Circle, inscribed, surround
+from viewer.sources.layouts.quarter_turns import for_stored_pose, set_upright
 from viewer.sources.layouts.rig import Rig, halves
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 _USUAL_FIELD = 195.0
 # By a part of the camera's name in EXIF.
@@ -19,23 +29,84 @@ _RAW_EXTENSIONS = (".insp", ".insv")
 _ASPECTS = (1.45, 2.3)
 _SMALLEST_HEIGHT = 16
 _BLACK = 0
-_FINE_WIDTH = 1024  # pixels across the picture, for the last of the matching
+_PLAINLY_ROUND = 0.7  # the share of the rims. A circle fits about half of a mild oval's too
 _RADIUS_TOLERANCE = 0.06  # the share by which one camera's two circles may differ
 _CALIBRATION_TOLERANCE = 0.08  # in heights: how far a maker's circle may be from the one that fills the frame
-_RAISED_CENTRE = 0.48  # in heights from the top; a circle centred above this sits at the top of its frame
 
-FoundCircles = tuple[Circle | None, Circle | None]  # the front's and the back's, where their rims show
+
+class _Circles(NamedTuple):
+    """What was found of a picture's two circles."""
+
+    clues: Clues  # of the copy in which they are round and side by side
+    front: Circle | None  # None if its rim doesn't show
+    back: Circle | None
+    rim_share: float  # of both rims, that shows and lies on those circles
+    stacked: bool
+    squeezed: bool = False
+
+    @property
+    def rim_count(self) -> int:
+        return sum(circle is not None for circle in (self.front, self.back))
+
+    @property
+    def are_twins(self) -> bool:
+        """Whether both rims show, and are as alike in size as one camera's are."""
+        if self.front is None or self.back is None:
+            return False
+        return abs(self.front.radius / self.back.radius - 1) < _RADIUS_TOLERANCE
+
+
+def _is_stacked(size: Size) -> bool:
+    return size[1] > size[0]
+
+
+def _side_by_side_size(size: Size) -> Size:
+    return (2 * size[0], size[1] // 2) if _is_stacked(size) else size
 
 
 def _fits(size: Size) -> bool:
-    return _ASPECTS[0] < size[0] / size[1] < _ASPECTS[1] and size[1] >= _SMALLEST_HEIGHT
+    width, height = _side_by_side_size(size)
+    return height >= _SMALLEST_HEIGHT and _ASPECTS[0] < width / height < _ASPECTS[1]
 
 
-def _find_circles(clues: Clues, surround_colour: int) -> FoundCircles:
-    from viewer.sources.layouts.stitching.circles import find_circle
+def _side_by_side(clues: Clues) -> Clues:
+    """Return the clues of a copy in which a tall picture's lower half lies to the right of its upper half."""
+    if not _is_stacked(clues.size):
+        return clues
 
-    front, back = (find_circle(clues.thumbnail(), clues.aspect, area, surround_colour) for area in halves(clues.aspect))
-    return front, back
+    def unstacked(picture: Callable[[], "Image"]) -> "Image":
+        from PIL.Image import Resampling
+
+        image = picture()
+        if image.height % 2:
+            image = image.resize((image.width, image.height + 1), Resampling.BILINEAR)
+        half = image.height // 2
+        copy = image.crop((0, 0, 2 * image.width, half))
+        copy.paste(image.crop((0, half, image.width, image.height)), (image.width, 0))
+        return copy
+
+    return clues._replace(
+        size=_side_by_side_size(clues.size),
+        thumbnail=cache(lambda: unstacked(clues.thumbnail)),
+        preview=cache(lambda: unstacked(clues.detail)),
+    )
+
+
+def _find_circles(clues: Clues, surround_colour: int, stacked: bool) -> _Circles:
+    """Look for two circles side by side, or for the ovals of a 2:1 picture that was squeezed, whichever fit better."""
+    from viewer.sources.layouts.stitching.circles import find_rim
+
+    def search(clues: Clues) -> _Circles:
+        rims = [find_rim(clues.thumbnail(), clues.aspect, area, surround_colour) for area in halves(clues.aspect)]
+        front, back = (rim.circle if rim else None for rim in rims)
+        return _Circles(clues, front, back, rim_share=sum(rim.share for rim in rims if rim) / 2, stacked=stacked)
+
+    circles = search(clues)
+    if circles.rim_share > _PLAINLY_ROUND or has_aspect(clues.size, 2):
+        return circles
+    height = clues.size[1]
+    ovals = search(clues._replace(size=(2 * height, height)))._replace(squeezed=True)
+    return ovals if ovals.are_twins and ovals.rim_share > circles.rim_share else circles
 
 
 def _calibrated_circles(clues: Clues) -> tuple[Circle, Circle] | None:
@@ -72,46 +143,28 @@ def _usual_field(clues: Clues) -> float:
     return clues.declared.field or next((field for name, field in _FIELDS.items() if name in camera), _USUAL_FIELD)
 
 
-def _stitch(clues: Clues, found: FoundCircles) -> tuple[Rig, bool]:
-    """Return the two lenses' geometry and brightness, and whether their overlap matched."""
-    from viewer.sources.layouts.stitching.alignment import aligned
-    from viewer.sources.layouts.stitching.brightness import evened
-    from viewer.sources.layouts.stitching.sampler import Sampler
+def _align(circles: _Circles) -> tuple[Rig, bool]:
+    """Return the two lenses' rough geometry, and whether their overlap matched."""
+    from viewer.sources.layouts.stitching.pair import align_pair
 
-    front, back = found
-    stand_ins = _stand_in_circles(clues, front or back)
-    unaligned = Rig(clues.aspect, (front or stand_ins[0], back or stand_ins[1]), _usual_field(clues))
-    detail = clues.detail()
-    coarse = Sampler(clues.thumbnail(), clues.aspect)
-    fine = Sampler(detail.reduce(max(1, round(detail.width / _FINE_WIDTH))), clues.aspect)
-    matched = aligned(coarse, fine, unaligned)
-    rig = evened(coarse, _upright(matched or unaligned, clues))
-    return replace(rig, degrees=clues.overrides.haov or rig.degrees), matched is not None
+    clues = circles.clues
+    stand_ins = _stand_in_circles(clues, circles.front or circles.back)
+    both = circles.front or stand_ins[0], circles.back or stand_ins[1]
+    unaligned = Rig(clues.aspect, both, _usual_field(clues), stacked=circles.stacked)
+    matched = align_pair(clues.thumbnail(), clues.detail(), unaligned)
+    return matched or unaligned, matched is not None
 
 
-def _upright(rig: Rig, clues: Clues) -> Rig:
-    """Turn a rig whose sensors lie on their sides. The overlap can't tell which way is up, so the camera must."""
-    calibration = clues.declared.calibration
-    if calibration and calibration.sideways:
-        up_is_outwards = _is_brighter_outwards(clues)  # the calibration doesn't say to which side, but the sky does
-    elif has_aspect(clues.size, 16 / 9) and rig.circles[0].y < _RAISED_CENTRE:  # the Theta S
-        up_is_outwards = True
-    else:
-        return rig
-    sign = 1 if up_is_outwards else -1
+def _stitch(rig: Rig, circles: _Circles, stored: Clues) -> tuple[Rig, str]:
+    """Return an aligned rig upright and stitched, and what to say of which way is up, if anything."""
+    from viewer.sources.layouts.stitching.pair import stitch_pair
 
-    def turned(axes: Axes) -> Axes:
-        right, up, ahead = ((sign * y, -sign * x, z) for x, y, z in axes)
-        return right, up, ahead
-
-    return replace(rig, axes=(turned(rig.axes[0]), turned(rig.axes[1])))
-
-
-def _is_brighter_outwards(clues: Clues) -> bool:
-    from PIL.Image import Resampling
-
-    quarters = clues.thumbnail().convert("L").resize((4, 1), Resampling.BOX).tobytes()
-    return quarters[0] + quarters[3] >= quarters[1] + quarters[2]
+    clues = circles.clues
+    rig, remark = set_upright(rig, clues)
+    if circles.squeezed:
+        rig = for_stored_pose(rig, stored)
+    rig = stitch_pair(clues.thumbnail(), clues.detail(), rig, clues.overrides.haov)
+    return rig, "" if clues.overrides.pose else remark
 
 
 def _as_two_eyes(clues: Clues, front: Circle, back: Circle) -> Arrangement | None:
@@ -126,41 +179,52 @@ def _as_two_eyes(clues: Clues, front: Circle, back: Circle) -> Arrangement | Non
     return guessed(layout, note, Box(0, 0, *eye.size))
 
 
-def _recognise(clues: Clues) -> Arrangement | None:
-    if clues.is_stitched or clues.overrides.vaov or not _fits(clues.size):
+def _recognise(stored: Clues) -> Arrangement | None:
+    if stored.is_stitched or stored.overrides.vaov or not _fits(stored.size):
         return None
+    clues = _side_by_side(stored)
     colour = surround(clues.thumbnail(), 2)
     if colour is None:
         return None
     if colour != _BLACK and is_drawn_inside(stereo.first_eye(clues, stereo.SIDE_BY_SIDE)):
         return None
-    front, back = _find_circles(clues, colour)
-    count = sum(circle is not None for circle in (front, back))
+    circles = _find_circles(clues, colour, _is_stacked(stored.size))
+    is_usual_form = not (circles.stacked or circles.squeezed)
     is_raw_file = clues.name.lower().endswith(_RAW_EXTENSIONS) or _calibrated_circles(clues) is not None
-    are_twins = front is not None and back is not None and abs(front.radius / back.radius - 1) < _RADIUS_TOLERANCE
     # One circle proves too little by itself, and two on white may as well be the sides of a coin.
-    is_sure = colour == _BLACK and (is_raw_file or are_twins)
-    if not (is_sure or are_twins or count == 1):
-        logged("has it two circles?", Verdict.NO, f"its corners are blank, but {count} rims show and none are twins")
+    is_sure = colour == _BLACK and (is_raw_file or circles.are_twins)
+    if not (is_sure or circles.are_twins or circles.rim_count == 1):
+        reason = f"its corners are blank, but {circles.rim_count} rims show and none are twins"
+        logged("has it two circles?", Verdict.NO, reason)
         return None
-    if front and back and (pair := _as_two_eyes(clues, front, back)):
-        return pair
-    rig, matched = _stitch(clues, (front, back))
-    reason = f"{count} rims show, and their overlap {'matches' if matched else 'does not match'}"
+    if circles.front and circles.back and (pair := _as_two_eyes(circles.clues, circles.front, circles.back)):
+        return pair if is_usual_form else None
+    rig, matched = _align(circles)
+    reason = f"{circles.rim_count} rims show, and their overlap {'matches' if matched else 'does not match'}"
     if logged("has it two circles?", Verdict.YES if matched or is_sure else Verdict.NO, reason) is Verdict.NO:
         return None
+    rig, remark = _stitch(rig, circles, stored)
     how = "stitched where they overlap" if matched else "joined as is usual, since nothing matches where they overlap"
     field = "" if clues.overrides.haov else f" of {rig.field:.0f}°"
-    return guessed(Layout(rig), f"guessed two fisheye circles{field}, {how}")
+    return _noted(rig, f"guessed two fisheye circles{field}, {how}", remark)
 
 
-def _assume(clues: Clues) -> Arrangement:
-    if not _fits(clues.size):
-        raise WrongShape("not the shape of two circles side by side (from 3:2 to 2:1)")
-    rig, matched = _stitch(clues, _find_circles(clues, surround(clues.thumbnail(), 2) or _BLACK))
+def _assume(stored: Clues) -> Arrangement:
+    if not _fits(stored.size):
+        raise WrongShape("not the shape of two circles side by side (from 3:2 to 2:1) or stacked (about 1:2)")
+    clues = _side_by_side(stored)
+    circles = _find_circles(clues, surround(clues.thumbnail(), 2) or _BLACK, _is_stacked(stored.size))
+    rig, matched = _align(circles)
+    rig, remark = _stitch(rig, circles, stored)
     if matched or clues.overrides.haov:
-        return Arrangement(Layout(rig))
-    return guessed(Layout(rig), f"nothing matches where its two circles overlap; guessed {rig.field:.0f}° for each")
+        return _noted(rig, remark)
+    return _noted(rig, f"nothing matches where its two circles overlap; guessed {rig.field:.0f}° for each", remark)
+
+
+def _noted(rig: Rig, *remarks: str) -> Arrangement:
+    """Return a rig's arrangement, with those remarks that aren't empty as one note."""
+    note = "; ".join(filter(None, remarks))
+    return guessed(Layout(rig), note) if note else Arrangement(Layout(rig))
 
 
 READING = Reading(Rig.name, Rig.label, _recognise, _assume, _fits)

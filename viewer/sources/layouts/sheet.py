@@ -4,15 +4,24 @@ shaders/layouts/sheet.glsl draws them. Video needs this, as there is no time to 
 """
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
 
-from viewer.core.layout import Layout
+from viewer.core.layout import Layout, LayoutTexture
 from viewer.core.projections import Size
 from viewer.core.tiles import FACES
+from viewer.core.video import Frame
 from viewer.sources.layouts.cube import Cube
+from viewer.sources.layouts.seam_table import plain_seam
+
+if TYPE_CHECKING:
+    from viewer.sources.layouts.stitching.band import BandPlaces
 
 Cell = tuple[float, float, float, float]  # a face's left, top, width and height, as shares of the picture
+
+FACE_DEGREES = 90.0
+CLEAN_STRIP = 0.9  # of a repeated strip's width; at its edge, filters mix in the other copy
 
 _COLUMNS = 3
 _ROWS = 2
@@ -44,6 +53,14 @@ class EquiAngular(Sheet):
     label = "Equi-angular cube"
 
     repeated: float = 0.0  # the share of each face at a row's end that is there twice, once from each lens
+    seam: LayoutTexture | None = None  # how those two copies are joined, once a frame's have been matched
+
+    def fitted(self, frame: Frame) -> "EquiAngular":
+        if not self.repeated:
+            return self
+        from viewer.sources.layouts.stitching.seam import seam_of_frame
+
+        return replace(self, seam=seam_of_frame(_strip_places(replace(self, seam=None)), frame))
 
     def shader(self, layout: Layout) -> str:
         return "split_eac" if self.repeated else "eac"
@@ -51,9 +68,21 @@ class EquiAngular(Sheet):
     def uniforms(self, layout: Layout) -> dict[str, Any]:
         return {**super().uniforms(layout), "panels": (1, _ROWS), "repeated": self.repeated}
 
+    def textures(self, layout: Layout) -> dict[str, LayoutTexture]:
+        if not self.repeated:
+            return {}
+        return {"seamTable": self.seam or plain_seam(overlap=CLEAN_STRIP * self.repeated * FACE_DEGREES / 2)}
+
     def pixels_per_radian(self, layout: Layout, size: Size) -> float:
         # A face's side spans π/2 radians evenly, where a flat face's middle has it span 2.
         return super().pixels_per_radian(layout, size) * 4 / math.pi
+
+
+@lru_cache(maxsize=2)  # they are the same for every frame, and a comparison has two videos
+def _strip_places(sheet: EquiAngular) -> "BandPlaces":
+    from viewer.sources.layouts.stitching.strips import strip_places
+
+    return strip_places(sheet)
 
 
 def cells(size: Size, order: str, columns: list[tuple[float, float]], padding: float) -> tuple[Cell, ...]:

@@ -47,11 +47,11 @@ def _locate(layout: Layout, directions: Array) -> tuple[Array, Array]:
         case Rig():
             in_front = directions[..., 2] >= 0
             front, back = (
-                _in_circle(directions, circle, axes, mapping.degrees)
-                for circle, axes in zip(mapping.circles, mapping.axes, strict=True)
+                mapping.to_uv(lens, *_in_circle(directions, mapping.circles[lens], mapping.axes[lens], mapping.degrees))
+                for lens in range(2)
             )
-            x, y = np.where(in_front, front, back)
-            return x / mapping.aspect, y
+            u, v = np.where(in_front, front, back)
+            return u, v
         case Fisheye():
             x, y = _in_circle(directions, mapping.circle, AHEAD, mapping.degrees)
             inside = directions[..., 2] > math.cos(math.radians(_USABLE_RADIUS * mapping.degrees / 2))

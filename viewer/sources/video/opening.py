@@ -57,6 +57,8 @@ def open_video(item: Item, overrides: Overrides, job: Job, want: Want) -> Panora
             if shrink > 1:
                 flaws.append(f"it is too large for this graphics driver, and is shown at 1/{shrink} size")
         frame = reader.frame(moment, framing)
+        if want is not Want.FACTS:
+            layout = layout._replace(mapping=layout.mapping.fitted(frame))
         if reader.damaged and not flaws:
             flaws.append(DAMAGED)
 

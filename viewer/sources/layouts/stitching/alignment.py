@@ -16,7 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.sources.layouts.rig import Rig, halves
+from viewer.sources.layouts.stitching.far_fit import Wave, far_wave
 from viewer.sources.layouts.stitching.overlap import CLEAN_RADIUS, log_colours, sample_band, sample_circle, seam_angles
+from viewer.sources.layouts.stitching.parallax import Parallax
 from viewer.sources.layouts.stitching.sampler import Array, Sampler
 
 _SECTORS = 24
@@ -44,6 +46,7 @@ _CONVINCING = 0.3  # how far the best mean cost must be below the usual one
 # Least squares.
 _COARSE_ROUNDS = 5
 _FINE_ROUNDS = 4
+_ROUNDS_WITHOUT_PARALLAX = 3
 _BAND_ROWS_EACH_SIDE = 6
 _WIDEST_ROW_DEGREES = 0.6
 _SAMPLES_PER_PIXEL = 300 / 360  # along the seam
@@ -86,6 +89,26 @@ def aligned(coarse: Sampler, fine: Sampler, usual: Rig) -> Rig | None:
         edge_to_edge = replace(unaligned, degrees=_NARROWEST_FIELD)
         return min(rig, edge_to_edge, key=partial(_mismatch_at_seam, coarse))
     return None
+
+
+def fitted_to_far(picture: Sampler, rig: Rig, parallax: Parallax) -> Rig | None:
+    """Return the rig fitted to the furthest things on its seam, or None if all are at the distance it is fitted to.
+
+    `parallax` is what was measured with this rig.
+    """
+    back_x, back_y, _ = rig.axes[1][2]
+    wave = far_wave(parallax, straight=(math.degrees(back_x), math.degrees(back_y)))
+    if wave is None:
+        return None
+    rig = without_wave(rig, wave)
+    # With their parallax undone, the near things can have their say in the roll and the centre too.
+    shifts = parallax.shifts - wave.at(seam_angles(len(parallax.shifts)))
+    return _refine(picture, rig, _ROUNDS_WITHOUT_PARALLAX, shifts)
+
+
+def without_wave(rig: Rig, wave: Wave) -> Rig:
+    """Return the rig with the field and tilt that take a wave away from the shifts round its seam."""
+    return _adjusted(rig, _Adjustment(outward=-wave.constant, outward_cos=-wave.cos, outward_sin=-wave.sin))
 
 
 def _mismatch_at_seam(picture: Sampler, rig: Rig) -> float:
@@ -195,22 +218,22 @@ def _detail(rings: Array) -> Array:
     return by_sample_and_channel.var(axis=3).mean(axis=3)
 
 
-def _refine(picture: Sampler, rig: Rig, rounds: int) -> Rig:
-    """Improve a rig that is nearly right, by at most so many rounds of Gauss–Newton."""
+def _refine(picture: Sampler, rig: Rig, rounds: int, shifts: Array | None = None) -> Rig:
+    """Improve a rig that is nearly right, by at most so many rounds of Gauss–Newton. `shifts` is the known parallax."""
     pixel_degrees = rig.degrees / (2 * rig.circles[0].radius * picture.height)
     columns = _SECTORS * round(_SAMPLES_PER_PIXEL * 360 / pixel_degrees / _SECTORS)
     offsets = np.arange(-_BAND_ROWS_EACH_SIDE, _BAND_ROWS_EACH_SIDE + 1) * min(pixel_degrees, _WIDEST_ROW_DEGREES)
     for _ in range(rounds):
-        step = _gauss_newton_step(picture, rig, offsets, columns)
+        step = _gauss_newton_step(picture, rig, offsets, columns, shifts)
         rig = _adjusted(rig, _Adjustment(*np.clip(step, -_LARGEST_STEP, _LARGEST_STEP).tolist()))
         if abs(step).max() < _SETTLED_PIXELS * pixel_degrees:
             break
     return rig
 
 
-def _gauss_newton_step(picture: Sampler, rig: Rig, offsets: Array, columns: int) -> Array:
+def _gauss_newton_step(picture: Sampler, rig: Rig, offsets: Array, columns: int, shifts: Array | None) -> Array:
     """Return the fields of the _Adjustment that would best cancel the lenses' difference, were it linear."""
-    front, back, seen = sample_band(picture, rig, offsets, columns)
+    front, back, seen = sample_band(picture, rig, offsets, columns, shifts)
     front = log_colours(front)
     back = log_colours(back)
 

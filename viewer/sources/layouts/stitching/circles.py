@@ -5,6 +5,7 @@ those points agree on is then fitted to them by least squares, and is accepted i
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageChops, ImageOps
@@ -50,6 +51,13 @@ _MOST_SAME_TO_MIRRORED = 0.6
 _LEAST_DIFFERENCE = 0.5  # of 255, so that two blank circles are not a pair
 
 
+class Rim(NamedTuple):
+    """A circle that was found, and how well."""
+
+    circle: Circle
+    share: float  # of the whole rim, that shows and lies on that circle
+
+
 def find_circle(
     image: Image.Image, aspect: float, area: LensArea, surround: int, enough: float = _ENOUGH
 ) -> Circle | None:
@@ -57,6 +65,12 @@ def find_circle(
 
     `surround` is 0 for black or 255 for white. `enough` is the share of the rim within the area that must show.
     """
+    rim = find_rim(image, aspect, area, surround, enough)
+    return rim.circle if rim else None
+
+
+def find_rim(image: Image.Image, aspect: float, area: LensArea, surround: int, enough: float = _ENOUGH) -> Rim | None:
+    """Do as `find_circle` does, and also say how much of the rim bears the circle out."""
     # In this copy the surround is dark, and a pixel is as bright as its brightest channel.
     red, green, blue = (ImageOps.invert(image) if surround else image).split()
     picture = Sampler(ImageChops.lighter(red, ImageChops.lighter(green, blue)), aspect)
@@ -78,7 +92,9 @@ def find_circle(
     if on_circle.sum() < enough * could_show.sum() or not _plausible(circle.x, circle.y, circle.radius, area):
         return None
     most_outside = _MOST_FROM_WHITE if surround else _MOST_FROM_BLACK
-    return circle if _is_blank_outside(picture, circle, area, most_outside) else None
+    if not _is_blank_outside(picture, circle, area, most_outside):
+        return None
+    return Rim(circle, share=float(on_circle.sum() / _RAYS))
 
 
 def alike(image: Image.Image, aspect: float, circles: tuple[Circle, Circle]) -> bool:
