@@ -50,11 +50,17 @@ def _panned(picture: Pixels, number: int) -> Pixels:
 
 
 def encode(
-    photo: Path, width: int, path: Path, draw: Callable[[Pixels, int], Pixels] = _panned, bits_per_pixel: float = 5
+    photo: Path,
+    width: int,
+    path: Path,
+    draw: Callable[[Pixels, int], Pixels] = _panned,
+    bits_per_pixel: float = 5,
+    camera: Callable[[Pixels], Pixels] | None = None,
 ) -> Path:
     """Encode a clip as H.264 with B-frames. By default it is a pan, at about the bit rate that video sites ask for.
 
     `draw` makes a frame from the photo and the frame's number. `bits_per_pixel` is for each second.
+    `camera` turns each finished frame into the picture of the same size that is to be stored instead.
     """
     picture = photos.read(photo, width)
     half_patch = width // 80
@@ -69,14 +75,19 @@ def encode(
             pixels = draw(picture, number)
             digits = [number // weight % 4 for weight in _DIGIT_WEIGHTS]
             pixels[patch_rows, patch_columns] = [_LEVEL_OF_ZERO + _LEVELS_PER_DIGIT * digit for digit in digits]
+            if camera:
+                pixels = camera(pixels)
             frame = av.VideoFrame.from_ndarray(pixels, "rgb24").reformat(format="yuv420p", dst_colorspace="ITU709")
             file.mux(stream.encode(frame))
         file.mux(stream.encode())
     return path
 
 
-def repeat(encoded: Path, seconds: int, path: Path) -> Path:
-    """Write a clip that repeats what `encode` made, without encoding it again. It has sound and a sphere's tag."""
+def repeat(encoded: Path, seconds: int, path: Path, tagged: bool = True) -> Path:
+    """Write a clip that repeats what `encode` made, without encoding it again. It has sound.
+
+    If `tagged`, it says that it is a sphere.
+    """
     with av.open(str(encoded)) as source, av.open(str(path), "w") as file:
         packets: list[Any] = [packet for packet in source.demux() if packet.size]
         video = file.add_stream_from_template(source.streams.video[0])
@@ -92,7 +103,8 @@ def repeat(encoded: Path, seconds: int, path: Path) -> Path:
             frame.time_base = Fraction(1, _SAMPLE_RATE)
             file.mux(sound.encode(frame))
         file.mux(sound.encode())
-    _tag_as_sphere(path)
+    if tagged:
+        _tag_as_sphere(path)
     return path
 
 

@@ -18,10 +18,16 @@ from bench.screen import HEIGHT, WIDTH, Screen, open_screen
 
 HERE = Path(__file__).resolve().parent
 CHECKOUT = HERE.parents[1]
+CHECKOUT_COMMAND = [sys.executable, "-m", "viewer"]
+FULL_SCREEN = ("--fullscreen", "--size", f"{WIDTH}x{HEIGHT}")
 BUSY_MACHINE_PERCENT = 25  # of all cores; with more than this in use before a trial, the report warns
 LOAD_SAMPLE_SECONDS = 0.3
 
 Results = dict[str, float]  # what one trial measured, by name
+
+
+def _checkout_variables() -> dict[str, str]:
+    return {"PYTHONPATH": os.pathsep.join(filter(None, [str(CHECKOUT), os.environ.get("PYTHONPATH")]))}
 
 
 class Harness:
@@ -33,9 +39,10 @@ class Harness:
         self.runs = runs
         # Compiled shaders are the one cache that outlives a run, for every contender alike.
         self.variables = {"MESA_SHADER_CACHE_DIR": str(folder / "shaders")}
-        if not command:
-            self.variables["PYTHONPATH"] = os.pathsep.join(filter(None, [str(CHECKOUT), os.environ.get("PYTHONPATH")]))
-        self._command = command or [sys.executable, "-m", "viewer"]
+        self.runs_checkout = not command
+        if self.runs_checkout:
+            self.variables |= _checkout_variables()
+        self._command = command or CHECKOUT_COMMAND
         self._is_warm = False
         self._cpu_before_trials: list[float] = []
 
@@ -70,7 +77,12 @@ class Harness:
 
     def window(self, *arguments: object) -> AbstractContextManager[Program]:
         """Start Equiview filling the screen, which without a window manager takes both flags."""
-        return self.equiview(*arguments, "--fullscreen", "--size", f"{WIDTH}x{HEIGHT}")
+        return self.equiview(*arguments, *FULL_SCREEN)
+
+    def checkout_window(self, *arguments: object) -> AbstractContextManager[Program]:
+        """Start this checkout as `window` does, even if the benchmark was given another command."""
+        command = [*CHECKOUT_COMMAND, *map(str, arguments), *FULL_SCREEN]
+        return launch(self.screen, command, self.variables | _checkout_variables())
 
     def floor(self, mode: str) -> AbstractContextManager[Program]:
         """Start `floor.py`, the least that a Python OpenGL window can do, in one of its modes."""

@@ -95,7 +95,7 @@ def _frames(program: Program) -> tuple[list[float], list[int]]:
     return times[1:], numbers[1:]  # the first frame came before the watching began
 
 
-def _play(launcher: Callable[[], AbstractContextManager[Program]]) -> Results:
+def play(launcher: Callable[[], AbstractContextManager[Program]]) -> Results:
     """Measure a player's frame rate, its speed against real time, and its memory."""
     with launcher() as program:
         first_frame(program)
@@ -135,7 +135,7 @@ def run(harness: Harness) -> str:
             with launcher() as program:
                 first_frame(program)
                 time.sleep(SETTLING_SECONDS)
-        ours, theirs = harness.medians(*(partial(_play, launcher) for launcher in launchers))
+        ours, theirs = harness.medians(*(partial(play, launcher) for launcher in launchers))
         openings = harness.medians(*(partial(_opening, launcher) for launcher in launchers), times=LAUNCHES)
         ours, theirs = ours | openings[0], theirs | openings[1]
         for name, label, form in _MEASURES:
