@@ -30,6 +30,7 @@ def reason(panorama):
         (partial(shaky.insta360, mount=np.eye(3)), "circles", 0.5),  # the axes that we have for its model are wrong
         (partial(shaky.camm_gyro, delay=0.04), "sphere", 1),
         (shaky.camm_gyro, "helmet", 1),
+        (partial(shaky.camm_gyro, order=(1, 0, 2)), "sphere", 1),  # left-handed axes
         (shaky.theta, "sphere", 0.5),
         (shaky.dji, "sphere", 0.5),
     ],
@@ -114,6 +115,19 @@ def test_a_still_export_that_was_levelled_is_left_alone(tmp_path):
     picture = shaky.paint(shaky.sphere_directions((1024, 512)))
     path = clips.version_1(clips.write(tmp_path / "a.mp4", [picture] * 12, fps=30))
     assert reason(viewer.load(shaky.camm(path, shaky.still, 0.4))) == ""
+
+
+def nudged(time):
+    return shaky.still(time) @ shaky.shake(time, degrees=4 * (0.52 < time < 0.95))
+
+
+def test_motion_far_from_a_key_frame_is_checked_too(tmp_path, monkeypatch):
+    """The key frames show only stillness, by which known axes would be trusted."""
+    monkeypatch.setattr("viewer.sources.steady.measuring._RUN_UP_PIXELS", 0)
+    picture = shaky.paint(shaky.sphere_directions())
+    path = clips.version_1(clips.write(tmp_path / "a.mp4", [picture] * 30, fps=30, gop=30))
+    monkeypatch.setattr("viewer.sources.steady.checking._BURSTS", 1)
+    assert viewer.load(shaky.camm(path, nudged, 1)).orientation.motion is None
 
 
 def test_turning_about_one_axis_does_not_tell_unknown_axes(tmp_path):

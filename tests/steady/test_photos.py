@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import viewer
-from tests.support import shaky, truth
+from tests.support import clips, shaky, truth
 from tests.support.stand_ins import HeadlessApp
 from viewer.cli.main import main
 from viewer.core.options import Options
@@ -73,6 +73,20 @@ def test_what_the_user_stored_wins(tmp_path):
 
 def test_an_insp_is_levelled_by_its_accelerometer(tmp_path):
     assert viewer.info(insp(tmp_path / "a.insp"))["pose"] == pytest.approx([9, 12], abs=0.3)
+
+
+@pytest.mark.parametrize("roll", [100, -170])
+def test_a_camera_on_its_side_or_its_head_is_turned_once(tmp_path, roll):
+    """Its circles look as if they were stored turned, which their layout may put right too."""
+
+    def camera(time):
+        return truth.gpano_turn(5, roll)
+
+    circles = shaky.circles(camera(0), side=256).astype(np.uint8)
+    photo = shaky.insta360(truth.save(circles, tmp_path / "a.jpg"), camera, 0)
+    video = shaky.insta360(clips.write(tmp_path / "a.mp4", [circles] * 12, fps=30), camera, 0.4)
+    for path in (photo, video):
+        assert shaky.tilts(shaky.shown(viewer.load(path), camera, 0.4)).max() < 2
 
 
 def test_axes_that_are_not_sure_need_the_edges_to_agree(tmp_path):

@@ -177,7 +177,7 @@ def inertial(camera, seconds, mount, rate=200, delay=0.0):
     times = np.arange(-0.2, seconds + 0.2, 1 / rate)
     turns = [own(camera, time, mount) for time in np.append(times, times[-1] + 1 / rate) - 0.5 / rate]
     rates = np.array([rotation_vector(turns[index].T @ turns[index + 1]) * rate for index in range(len(times))])
-    jolts = 0.15 * np.sin(2 * np.pi * times[:, None] * [1.9, 2.1, 2.6]) * (camera not in (still, level))
+    jolts = 0.15 * np.sin(2 * np.pi * times[:, None] * [1.9, 2.1, 2.6]) * (not np.array_equal(camera(0), camera(0.1)))
     forces = np.array([own(camera, time, mount).T @ (jolt - DOWN) for time, jolt in zip(times, jolts, strict=True)])
     noise = np.random.default_rng(1).standard_normal((2, *rates.shape))
     return times + delay, forces + 0.01 * noise[0], rates + 0.003 * noise[1] + np.radians([0.1, -0.05, 0.08])
@@ -218,8 +218,9 @@ def camm(path, camera=shaken, seconds=4, spoil=lambda packets: packets):
     return add_track(path, b"camm", packets, [1000] * len(packets), 1000 * FPS)
 
 
-def camm_gyro(path, camera=shaken, seconds=4, mount=ASKEW, delay=0.0, force_sign=1):
+def camm_gyro(path, camera=shaken, seconds=4, mount=ASKEW, delay=0.0, force_sign=1, order=(0, 1, 2)):
     times, forces, rates = inertial(camera, seconds, mount, delay=delay)
+    forces, rates = forces[:, order], rates[:, order]
     packets = []
     for force, rate in zip(forces[times >= -1e-6], rates[times >= -1e-6], strict=True):
         packets += [struct.pack("<HH3f", 0, 2, *rate), struct.pack("<HH3f", 0, 3, *(9.81 * force_sign * force))]

@@ -11,7 +11,7 @@ from viewer.ui.actions import Menu, SteadyVideo
 from viewer.ui.status import Playhead
 
 
-def test_a_video_is_steadied_and_its_command_draws_the_same(start, tmp_path):
+def test_a_video_is_steadied_and_its_command_draws_the_same(start, tmp_path, own_folders):
     with start(shaky.camm(shaky.clip(tmp_path / "a.mp4"))).wait_title("a.mp4") as window:
         window.press("space")
         until(lambda: window.flags().get("steady") == "follow", "the check of its data")
@@ -21,7 +21,12 @@ def test_a_video_is_steadied_and_its_command_draws_the_same(start, tmp_path):
         window.press("Shift+Right")
         shown = window.pixels()[150:280]
         assert main([*shlex.split(window.command())[1:], "-o", str(tmp_path / "out.png")]) == 0
+        window.press("Ctrl+Shift+s")
+        until(lambda: "Saved" in window.stderr, "the sphere")
     assert truth.psnr(np.asarray(Image.open(tmp_path / "out.png"))[150:280], shown) > 40
     ahead = shaky.shaken(0)[:, 2]
     wanted = shaky.paint(truth.rays((640, 400), np.degrees(np.arctan2(ahead[0], ahead[2]))))
     assert truth.psnr(shown, wanted[150:280]) > 22
+    (sphere,) = own_folders.glob("*.jpg")  # of the frame on show, and not of the one that it opened with
+    facing = truth.about(1, np.degrees(np.arctan2(ahead[0], ahead[2])))
+    assert truth.psnr(Image.open(sphere), shaky.paint(shaky.sphere_directions() @ facing.T)) > 24

@@ -73,8 +73,7 @@ def match(record: MotionRecord, pairs: Pairs) -> Match:
         return Match(Agreement.NO_EVIDENCE)
     seen = _typical(pairs.turns)
     recorded = _typical(record.rotations.turns(pairs.starts, pairs.ends))
-    still = max(_SMALLEST_TURN, _SLOWEST_TURN * float(np.mean(pairs.ends - pairs.starts)))
-    if max(seen, recorded) < still:
+    if not is_visible(max(seen, recorded), seconds=float(np.mean(pairs.ends - pairs.starts))):
         return Match(Agreement.BOTH_STILL, record.mount)
     if seen < _STEADY_SHARE * recorded:
         return Match(Agreement.ALREADY_STEADY)
@@ -102,6 +101,11 @@ def match(record: MotionRecord, pairs: Pairs) -> Match:
     if error_of(mount) > _LARGEST_ERROR:
         return Match(Agreement.DIFFERS, error=error_of(mount))
     return Match(Agreement.FITS, mount, delay, error_of(mount))
+
+
+def is_visible(angle: float, seconds: float) -> bool:
+    """Return whether a turn in so many seconds counts as motion."""
+    return angle >= max(_SMALLEST_TURN, _SLOWEST_TURN * seconds)
 
 
 def _best_delay(record: MotionRecord, pairs: Pairs) -> tuple[float, Array, Array]:

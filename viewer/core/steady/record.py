@@ -32,6 +32,14 @@ class MotionRecord(NamedTuple):
         angles = 2 * quaternions.length(np.diff(turned, axis=0))  # which is close enough for small ones
         return bool(np.all(angles <= _FASTEST_TURN * np.diff(times)))
 
+    def mirrored(self) -> "MotionRecord":
+        """Return the record as it would be if its maker's axes were left-handed, which no rotation can put right."""
+        times, turned = self.rotations
+        steps_back = quaternions.multiply(quaternions.inverse(turned[1:]), turned[:-1])
+        steps = np.concatenate([turned[:1], steps_back])
+        rotations = Rotations(times, quaternions.accumulate(steps).astype(np.float32))
+        return MotionRecord(self.source, rotations, None if self.downs is None else -self.downs, may_be_inverted=True)
+
 
 def from_orientations(
     source: str, times: Array, orientations: Array, downs: Array | None, duration: float

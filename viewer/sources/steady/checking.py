@@ -1,6 +1,7 @@
 """Checking a video's motion records against some of its frames, so that wrong data never makes a clip worse."""
 
 import logging
+import math
 from collections.abc import Sequence
 from contextlib import closing
 
@@ -9,7 +10,7 @@ import numpy as np
 from viewer.core import straighten
 from viewer.core.orientation import Steady
 from viewer.core.panorama import Panorama
-from viewer.core.steady.matching import Agreement, match
+from viewer.core.steady.matching import Agreement, Match, Pairs, is_visible, match
 from viewer.core.steady.path import CameraPath, path_of_record
 from viewer.core.steady.quaternions import length
 from viewer.core.steady.record import MotionRecord
@@ -22,6 +23,8 @@ log = logging.getLogger(__name__)
 _BURSTS = 4  # one in each quarter of the video
 _BURST_SECONDS = 0.35  # about what one lasts
 _PROBE_SECONDS = 0.05  # the step at which a record is searched for motion
+_CLOSE_FIT = 0.15  # if no record leaves less than this share unexplained, the mirror image of one is tried too
+_TOO_LITTLE_MOTION = (Agreement.BOTH_STILL, Agreement.AXES_UNSURE)
 
 # What the user is told of a record that isn't used. A picture that is steady already needs no word.
 _REASONS = {
@@ -43,15 +46,12 @@ def checked_path(records: Sequence[MotionRecord], panorama: Panorama, job: Job) 
         return None, "it is damaged or incomplete"
 
     with closing(FrameMeasurer(panorama, job)) as measurer:
-        pairs = measurer.pairs(_liveliest_times(records[0], duration))
-        matches = [(match(record, pairs), record) for record in records]
-        for found, record in matches:
-            outcome = f"{found.agreement.name}, with {found.error:.0%} unexplained and a delay of {found.delay:.3f} s"
-            log.info("%s against %d pairs of frames of %s: %s", record.source, len(pairs.turns), name, outcome)
-        usable = [(found, record) for found, record in matches if found.mount is not None]
-        if not usable:
-            return None, _REASONS[matches[0][0].agreement]
-        found, record = min(usable, key=lambda each: round(each[0].error, 2))  # the first, of two that are as good
+        starts = _liveliest_times(records[0], duration)
+        found, record = _best_match(records, measurer.pairs(starts, exactly=False))
+        if found.agreement in _TOO_LITTLE_MOTION and _moves_at(record, starts):  # the key frames may have missed that
+            found, record = _best_match(records, measurer.pairs(starts, exactly=True))
+        if found.mount is None:
+            return None, _REASONS[found.agreement]
         job.check()
         path = path_of_record(record, found.mount, found.delay, panorama.orientation.file_pose)
         if found.agreement is Agreement.BOTH_STILL and _was_levelled(path, panorama, measurer):
@@ -59,6 +59,27 @@ def checked_path(records: Sequence[MotionRecord], panorama: Panorama, job: Job) 
             return None, ""
     log.info("%s is steadied by %s", name, record.source)
     return path, ""
+
+
+def _best_match(records: Sequence[MotionRecord], pairs: Pairs) -> tuple[Match, MotionRecord]:
+    """Return the usable record that fits best, or else the first, with how it fits."""
+
+    def compared(record: MotionRecord) -> tuple[Match, MotionRecord]:
+        found = match(record, pairs)
+        fit = f", leaving {found.error:.0%} at a delay of {found.delay:.3f} s" if math.isfinite(found.error) else ""
+        log.info("%s against %d pairs of frames: %s%s", record.source, len(pairs.turns), found.agreement.name, fit)
+        return found, record
+
+    matches = [compared(record) for record in records]
+    if _CLOSE_FIT < min(found.error for found, _ in matches) < math.inf:
+        matches.append(compared(records[0].mirrored()))
+    usable = [(found, record) for found, record in matches if found.mount is not None]
+    return min(usable, key=lambda each: round(each[0].error, 2), default=matches[0])  # the first, if two are as good
+
+
+def _moves_at(record: MotionRecord, starts: Sequence[float]) -> bool:
+    times = np.add.outer(starts, np.arange(0, _BURST_SECONDS, _PROBE_SECONDS))
+    return is_visible(length(record.rotations.turns(times, times + _PROBE_SECONDS)).mean(axis=1).max(), _PROBE_SECONDS)
 
 
 def _liveliest_times(record: MotionRecord, duration: float) -> list[float]:

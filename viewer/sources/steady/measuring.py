@@ -27,7 +27,7 @@ _BLUR = 1.2  # of those pixels, so that the sphere can be interpolated
 _BATCH_FRAMES = 30  # that are tracked together; enough to tell what is fixed to the camera
 _BURST_FRAMES = 10
 _SHORTEST_PAIR_SECONDS = 1 / 40  # frames that are closer differ too little, so a burst passes over some
-_RUN_UP_PIXELS = 200_000_000  # to decode after a key frame, on the way to a burst: a hundred frames of 1080p
+_RUN_UP_PIXELS = 60_000_000  # to decode after a key frame, on the way to a burst: thirty frames of 1080p
 
 
 class FrameMeasurer:
@@ -51,13 +51,16 @@ class FrameMeasurer:
         self._reader.seek(0.0)
         return ((moment[0].time, self._sphere(moment)) for moment in self._moments())
 
-    def pairs(self, starts: Sequence[float]) -> Pairs:
-        """Measure a short burst of frames from each of some rising times. No frame is in two bursts."""
+    def pairs(self, starts: Sequence[float], exactly: bool) -> Pairs:
+        """Measure a short burst of frames from each of some rising times. No frame is in two bursts.
+
+        Unless `exactly` is set, a burst that lies too far past a key frame to reach quickly starts at the key frame.
+        """
         tracker = Tracker()
         found: list[tuple[float, float, Array, int]] = []
         reached = -math.inf
         for number, start in enumerate(starts):
-            burst = [(moment[0].time, self._sphere(moment)) for moment in self._burst(start, after=reached)]
+            burst = [(moment[0].time, self._sphere(moment)) for moment in self._burst(start, reached, exactly)]
             if len(burst) < 2:
                 continue
             times, spheres = zip(*burst, strict=True)
@@ -75,14 +78,19 @@ class FrameMeasurer:
             return None
         return moment[0].time, thumbnail(self._reader.frame(moment, self._clip.framing), longest)
 
-    def _burst(self, start: float, after: float) -> Iterator[Moment]:
-        """Yield a few frames from a time, or from earlier if that lies too far past a key frame to reach quickly."""
+    def _burst(self, start: float, after: float, exactly: bool) -> Iterator[Moment]:
+        """Yield a few frames from a time, all of them later than `after`."""
         self._reader.seek(start)
-        run_up = _RUN_UP_PIXELS // math.prod(self._clip.framing.joined)
+        following = self._moments()
+        key_frame = next(following, None)
+        if key_frame is None:
+            return iter(())
+        run_up = (start - key_frame[0].time) * self._clip.fps * math.prod(self._clip.framing.joined)
+        earliest = start if exactly or run_up < _RUN_UP_PIXELS else -math.inf
         moments = (
             moment
-            for count, moment in enumerate(self._moments())
-            if moment[0].time > after and (moment[0].time >= start or count >= run_up)
+            for moment in itertools.chain([key_frame], following)
+            if moment[0].time > after and moment[0].time >= earliest
         )
         stride = math.ceil(_SHORTEST_PAIR_SECONDS * self._clip.fps)
         return itertools.islice(moments, 0, (_BURST_FRAMES - 1) * stride + 1, stride)
