@@ -16,7 +16,7 @@ from tests.support import clips, truth
 from tests.support.clips import box
 
 FPS = 30
-SIZE = (384, 192)
+SIZE = (288, 144)
 FLIP = np.diag([1.0, -1.0, 1.0])
 DOWN = np.array([0.0, 1.0, 0.0])
 ASKEW = truth.about(0, 31) @ truth.about(1, 107) @ truth.about(2, -58)  # a mount that no maker would choose
@@ -88,7 +88,7 @@ def _lenses(side):
     return np.hstack(rays), np.hstack([inside, inside])
 
 
-def circles(turn, side=192, picture=None):
+def circles(turn, side=144, picture=None):
     """Two upright fisheye circles, the front one on the left."""
     rays, inside = _lenses(side)
     return paint(rays @ turn.T, picture) * inside
@@ -172,15 +172,26 @@ def quaternion(matrix):
     return np.array([np.cos(angle / 2), *(vector * np.sin(angle / 2) / max(angle, 1e-15))])
 
 
+@cache
+def _felt(camera, seconds):
+    """Times at 200 Hz, and the accelerations and rates in the picture's axes."""
+    times = np.arange(-0.2, seconds + 0.21, 0.005)
+    turns = [own(camera, time) for time in times]
+    rates = [rotation_vector(turn.T @ own(camera, time + 1e-6)) * 1e6 for time, turn in zip(times, turns, strict=True)]
+    walks = not np.array_equal(camera(0), camera(0.1))
+    jolts = (0.15 if walks else 0) * np.sin(2 * np.pi * times[:, None] * [1.9, 2.1, 2.6])
+    forces = [turn.T @ (jolt - DOWN) for turn, jolt in zip(turns, jolts, strict=True)]
+    return times, np.hstack([forces, rates])
+
+
 def inertial(camera, seconds, mount, rate=200, delay=0.0):
     """Times, accelerations in g and rates in radians a second, with noise, a gyro's bias and the jolts of a walk."""
     times = np.arange(-0.2, seconds + 0.2, 1 / rate)
-    turns = [own(camera, time, mount) for time in np.append(times, times[-1] + 1 / rate) - 0.5 / rate]
-    rates = np.array([rotation_vector(turns[index].T @ turns[index + 1]) * rate for index in range(len(times))])
-    jolts = 0.15 * np.sin(2 * np.pi * times[:, None] * [1.9, 2.1, 2.6]) * (not np.array_equal(camera(0), camera(0.1)))
-    forces = np.array([own(camera, time, mount).T @ (jolt - DOWN) for time, jolt in zip(times, jolts, strict=True)])
+    known_times, known = _felt(camera, seconds)
+    forces, rates = np.hsplit(np.stack([np.interp(times, known_times, column) for column in known.T], -1), 2)
     noise = np.random.default_rng(1).standard_normal((2, *rates.shape))
-    return times + delay, forces + 0.01 * noise[0], rates + 0.003 * noise[1] + np.radians([0.1, -0.05, 0.08])
+    bias = np.radians([0.1, -0.05, 0.08])
+    return times + delay, forces @ mount + 0.01 * noise[0], rates @ mount + 0.003 * noise[1] + bias
 
 
 # Writing them into files
