@@ -1,20 +1,25 @@
 """The window's steadying: its jobs, its easing, and what it remembers."""
 
 import json
+import math
+from contextlib import closing
 
 import pytest
 
-from tests.support import shaky
+from tests.support import shaky, truth
 from tests.support.stand_ins import HeadlessApp
 from viewer.app.actions.correct import CorrectActions
 from viewer.app.actions.view_command import view_command
+from viewer.app.playback import Playback
 from viewer.app.steadying import Steadier
+from viewer.core.navigation.quality import Governor
 from viewer.core.options import Options
 from viewer.core.orientation import Steady
 from viewer.core.panorama import Item, Overrides
 from viewer.core.pose import Pose
 from viewer.core.view import View
 from viewer.desktop.state import Correction
+from viewer.playback.player import Player
 from viewer.ui.actions import Correct
 
 
@@ -168,3 +173,15 @@ def test_four_quarter_turns_go_round_clockwise_and_are_remembered(photo):
         window.correct.do(Correct.QUARTER_TURN, window.session.pane)
         rolls.append(Window(photo).orientation.pose[:2])
     assert rolls == [(5, 92), (5, -178), (5, -88), (5, 2)]
+
+
+def test_ambisonic_sound_is_steadied_with_the_picture(tmp_path, monkeypatch):
+    """Looking level, the listener faces the place in the tilted camera's picture where that part of the world is."""
+    listeners = []
+    monkeypatch.setattr(Player, "set_listener", lambda player, view, volume: listeners.append(view))
+    window = Window(shaky.camm(shaky.clip(tmp_path / "a.mp4")), time=1.5, steady=Steady.LOCK).settle()
+    with closing(Playback(window.session, Governor(), lambda: None)) as playback:
+        playback.advance()  # its threads start only in the next turn, so the playhead stands
+    x, _, z = shaky.shaken(0)[:, 2]
+    locked = truth.vector(math.degrees(math.atan2(x, z)), 0)
+    assert truth.vector(*listeners[0][:2]) == pytest.approx(shaky.shaken(1.5).T @ locked, abs=0.01)
