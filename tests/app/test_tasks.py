@@ -38,6 +38,7 @@ def start():
         pane = SimpleNamespace(
             panorama=panorama, surface=surface, detail=detail, options=Options(), time=None, exposure=0.0
         )
+        pane.fit_layout = lambda: None
         return kind(pane, workers), workers
 
     with exporter.graphics.context:

@@ -53,6 +53,7 @@ class Shifted(Mapping):
     turn: float = 0.0
     shifts: tuple = (0.0,)
     name = label = "shifted"
+    follows_frames = True
 
     def fitted(self, frame):
         return replace(self, shifts=tuple(shift + frame.time for shift in self.shifts))

@@ -13,6 +13,11 @@ from tests.support import clips, truth
 from tests.support.looking import load, look
 from tests.support.watching import PATIENCE, Watcher
 from tests.video.test_hardware_frames import two_planes
+from viewer.app.pane import Pane
+from viewer.app.tasks.saving import Save
+from viewer.core.options import Options
+from viewer.core.view import View
+from viewer.sources.job import Job
 from viewer.sources.video.decoding.frames import ColourTags, make_frame
 from viewer.sources.video.reader import VideoReader
 
@@ -79,6 +84,16 @@ def test_a_frame_has_one_seam_however_it_is_reached(clip):
         follow_until(3)
         player.play()
         follow_until(11)
+
+
+def test_a_panes_seam_may_lag_a_little_but_never_in_what_is_saved(clip):
+    frames = list(in_order(load(clip)))
+    pane = Pane(frames[0], Job(), Options(), surface=None, loader=None)
+    for number, fitted_to in [(3, 3), (4, 3), (6, 6), (5, 5), (6, 5)]:
+        pane.show_frame(frames[number].picture)
+        assert pane.panorama.layout == frames[fitted_to].layout
+    Save([pane], View(), workers=None).close()
+    assert pane.panorama.layout == frames[6].layout
 
 
 @pytest.mark.parametrize("kind", ["two tracks", "stacked", "10 bits", "turned"])

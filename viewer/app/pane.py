@@ -27,6 +27,7 @@ from viewer.core.pose import part_way
 from viewer.core.projections import Size
 from viewer.core.text import printable
 from viewer.core.tiles import Pyramid
+from viewer.core.video import Frame
 from viewer.core.view import View, clamp, wrap
 from viewer.sources.job import Job
 from viewer.ui.status import Browsable
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
     from viewer.gpu.surface import Surface
 
 log = logging.getLogger(__name__)
+
+_LONGEST_LAYOUT_LAG = 0.2  # seconds of video
 
 
 class Detail(Enum):
@@ -66,6 +69,8 @@ class Pane:
         orientation = Orientation() if first.layout.flat else first.orientation  # an ordinary photo is never tilted
         self.panorama = first._replace(picture=None, orientation=orientation)  # the pixels are the surface's
         self.time = first.clip.time if first.clip else None  # of the video's frame on show
+        self._unfitted_frame: Frame | None = None  # that frame, while the layout is still an earlier one's
+        self._fitted_time = first.time  # of the frame that the layout is fitted to
         self.exposure = first.light.exposure if options.exposure is None else options.exposure
         self.chosen_spot: int | None = None  # the index of the hot spot that a key or a click has chosen
         self.easing: Easing | None = None  # for a moment after a video's steadying changes
@@ -123,6 +128,27 @@ class Pane:
 
     def change_exposure(self, stops: float) -> None:
         self.exposure = clamp(round(self.exposure + stops, 2), -MAX_EXPOSURE, MAX_EXPOSURE)
+
+    # A video's frames
+
+    def show_frame(self, frame: Frame) -> None:
+        """Note that the surface has this frame, and fit the layout to it if that is done already or is overdue.
+
+        Where playing can't keep up, the decoder doesn't fit frames ahead. Fitting each here would cost still more of
+        them, so the layout may lag a little until `fit_layout` is called.
+        """
+        self.time = frame.time
+        if self.panorama.layout.mapping.follows_frames:
+            self._unfitted_frame = frame
+            if frame.mapping or not 0 <= frame.time - self._fitted_time < _LONGEST_LAYOUT_LAG:
+                self.fit_layout()
+
+    def fit_layout(self) -> None:
+        """Make the layout exactly that of the frame on show, as it must be at rest and for anything that is saved."""
+        if self._unfitted_frame:
+            self.panorama = self.panorama.fitted(self._unfitted_frame)
+            self._fitted_time = self._unfitted_frame.time
+            self._unfitted_frame = None
 
     # Loading
 
@@ -198,6 +224,7 @@ class Pane:
     def close(self) -> None:
         """Stop loading, and release the textures."""
         self._stop_loading(Detail.CLOSED)
+        self._unfitted_frame = None
         self.surface.release()
 
     def _fall_back_to_tiles(self, pixels: Pixels, final: bool) -> None:

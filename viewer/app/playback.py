@@ -117,6 +117,8 @@ class Playback:
                 self._session.panels.show_note(note.text[:1].upper() + note.text[1:], note.kind)
             if pane not in needed_by_tasks:
                 self._upload_due_frame(player, pane, video)
+            if not player.playing:
+                pane.fit_layout()
 
     def drawn(self, view_moved: bool) -> None:
         """Note that the window has been drawn. Under a still view, tell the governor how long a playing frame took."""
@@ -213,8 +215,7 @@ class Playback:
         try:
             for _ in pane.surface.upload(frame):
                 pass
-            pane.time = frame.time
-            pane.panorama = pane.panorama.fitted(frame)
+            pane.show_frame(frame)
         except PanoramaError as error:
             player.pause()
             self._session.panels.show_error(error)

@@ -38,6 +38,11 @@ class Mapping(ABC):
         """The field of view of a fisheye lens in degrees, or None if the mapping has no lens."""
         return None
 
+    @property
+    def follows_frames(self) -> bool:
+        """Whether `fitted` has any work to do."""
+        return False
+
     def fitted(self, frame: "Frame") -> "Mapping":
         """Return the mapping for one of a video's frames. Override it if uniforms or textures follow the pixels.
 

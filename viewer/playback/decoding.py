@@ -42,7 +42,7 @@ def _decode(reader: VideoReader, clip: Clip, mapping: Mapping, request: DecodeRe
         pictures = reader.next(request.due, request.hurry)
     frame = reader.frame(pictures, clip.framing) if pictures else None
     # The window would fit the mapping itself, but it is spared that for the frames that it is likely to show.
-    if frame and frame.time > request.due - _FRAMES_BEFORE_DUE / clip.fps:
+    if frame and request.shows_all and frame.time > request.due - _FRAMES_BEFORE_DUE / clip.fps:
         frame = frame._replace(mapping=mapping.fitted(frame))
     for file in reader.files:
         file.check()

@@ -25,6 +25,8 @@ _LATE_SECONDS = 0.05  # a frame that has been out of date for longer is held bac
 _LONGEST_FREEZE_SECONDS = 0.25  # but not if the picture has already stood for this long
 _PREVIEW_GAP_SECONDS = 0.25  # a frame nearer to the playhead than this is no use as a preview: the right one is close
 _PREVIEW_INTERVAL_SECONDS = 0.05  # drawing previews more often would slow the decoder down
+_SKIPPED_GAP = 1.5  # in frame intervals; a longer one between two frames that are shown has left one out
+_SKIPPING_SECONDS = 1.0  # for so long after that, playing is taken not to keep up
 
 
 class QueueState(Enum):
@@ -50,6 +52,7 @@ class DecodeRequest(NamedTuple):
     seek: bool = False  # whether to go to the key frame before `due` first, and give that frame
     hurry: bool = False  # whether any frame may be skipped, because the queue is running out
     may_preview: bool = False  # whether the frame may be shown even if it is not yet the one that is due
+    shows_all: bool = True  # whether playing keeps up, so that work done ahead on a frame won't be wasted
 
 
 class DecodeResult(NamedTuple):
@@ -71,6 +74,7 @@ class FrameQueue:
         self.end: float | None = None  # when the video's last frame ends; None while the decoder has more to give
         self.shown_time = clip.time  # of the frame that the window has
         self._shown_at = -math.inf  # when the window took it
+        self._skipped_at = -math.inf  # the time of the last frame that playing had to leave others out to reach
         self._frames = deque[Frame]()
         self._preview: Frame | None = None  # an earlier frame, to show while searching
         self._capacity = _FEWEST_AHEAD
@@ -155,7 +159,12 @@ class FrameQueue:
             return None
         running_out = demand.running and ahead < self._capacity / 3
         searching = self.state is QueueState.SEARCHING
-        return DecodeRequest(demand.time, hurry=running_out, may_preview=demand.scrubbing and searching)
+        return DecodeRequest(
+            demand.time,
+            hurry=running_out,
+            may_preview=demand.scrubbing and searching,
+            shows_all=not (demand.running and abs(self.shown_time - self._skipped_at) < _SKIPPING_SECONDS),
+        )
 
     def add(self, request: DecodeRequest, result: DecodeResult) -> None:
         """Take in the decoder's answer to the last request."""
@@ -182,6 +191,8 @@ class FrameQueue:
             self._preview = None
         if frame is None or frame.time == self.shown_time:
             return None
+        if demand.running and frame.time - self.shown_time > _SKIPPED_GAP * self.frame_interval:
+            self._skipped_at = frame.time
         self.shown_time = frame.time
         self._shown_at = self._now()
         return frame

@@ -25,6 +25,8 @@ class Task(ABC):
 
     def __init__(self, panes: Sequence[Pane], workers: Workers) -> None:
         self.panes = list(panes)  # emptied once they have been drawn
+        for pane in panes:
+            pane.fit_layout()
         self.job = Job()
         self.since = time.perf_counter()
         self._workers = workers

@@ -74,6 +74,10 @@ class Rig(Mapping):
             return 2 * x / self.aspect - lens, (y + lens) / 2
         return x / self.aspect, y
 
+    @property
+    def follows_frames(self) -> bool:
+        return True
+
     def fitted(self, frame: Frame) -> "Rig":
         from viewer.sources.layouts.stitching.seam import seam_of_frame
 

@@ -55,8 +55,12 @@ class EquiAngular(Sheet):
     repeated: float = 0.0  # the share of each face at a row's end that is there twice, once from each lens
     seam: LayoutTexture | None = None  # how those two copies are joined, once a frame's have been matched
 
+    @property
+    def follows_frames(self) -> bool:
+        return self.repeated > 0
+
     def fitted(self, frame: Frame) -> "EquiAngular":
-        if not self.repeated:
+        if not self.follows_frames:
             return self
         from viewer.sources.layouts.stitching.seam import seam_of_frame
 

@@ -46,7 +46,7 @@ _CONVINCING = 0.3  # how far the best mean cost must be below the usual one
 # Least squares.
 _COARSE_ROUNDS = 5
 _FINE_ROUNDS = 4
-_ROUNDS_WITHOUT_PARALLAX = 3
+_ROUNDS_WITHOUT_PARALLAX = 2
 _BAND_ROWS_EACH_SIDE = 6
 _WIDEST_ROW_DEGREES = 0.6
 _SAMPLES_PER_PIXEL = 300 / 360  # along the seam

@@ -56,6 +56,10 @@ class _Equations(NamedTuple):
         kept = self.weights > 0
         return _Equations(self.terms[:, kept], self.values[kept], self.weights[kept])
 
+    def thinned(self) -> "_Equations":
+        """Return every other equation, which is enough for a search."""
+        return _Equations(self.terms[:, ::2], self.values[::2], self.weights[::2])
+
 
 def far_wave(parallax: Parallax, straight: tuple[float, float]) -> Wave | None:
     """Return the shift of the far things, or None if all that shows is at the distance that the lenses are fitted to.
@@ -65,7 +69,7 @@ def far_wave(parallax: Parallax, straight: tuple[float, float]) -> Wave | None:
     alone, paired = _equations(parallax)
     if np.count_nonzero(abs(alone.values) > _SAME_DISTANCE) < _FEWEST_ANGLES:
         return None
-    return _refined(_search(alone, paired, straight), alone, paired)
+    return _refined(_search(alone.thinned(), paired.thinned(), straight), alone, paired)
 
 
 def remaining_wave(parallax: Parallax) -> Wave:

@@ -67,9 +67,9 @@ class Parallax(NamedTuple):
 
 def measure_parallax(band: Band) -> Parallax:
     """Find the shift at each angle. It is a continuous function of the pixels, so like frames give like shifts."""
-    edges, edges_seen = _edges(band)
-    evidence = _evidence(edges, edges_seen)
-    too_large = np.maximum(band.reach.sum(axis=0), 0)[:, None] < _SHIFTS
+    reach = band.reach
+    evidence = _evidence(*_edges(band), reach)
+    too_large = np.maximum(reach.sum(axis=0), 0)[:, None] < _SHIFTS
     distinct = _unrivalled(evidence)
     # A shift that fits is not held against its rivals for being larger, or a grid would slip by a square.
     unproven = 1 - np.minimum(distinct / _RIVALLED_EVIDENCE, 1)
@@ -122,27 +122,29 @@ def _edges(band: Band) -> tuple[Array, Array]:
     return seen * slopes / np.sqrt(1 + (slopes / _STRONG_EDGE) ** 2), seen
 
 
-def _evidence(edges: Array, seen: Array) -> Array:
+def _evidence(edges: Array, seen: Array, reach: Array) -> Array:
     """Return the log odds that the lenses see the same thing, by angle and shift. It is 0 if blank or unrelated."""
 
     def summed(front: Array, back: Array) -> Array:
-        """Return the sum of two lenses' products over the window, by shift and angle."""
+        """Return the sum of two lenses' products over the window, by shift and column."""
         front_windows = sliding_window_view(front[0], 2 * WINDOW_ROWS + 1, axis=0)  # by first row, column and row
         back_windows = sliding_window_view(back[1], 2 * WINDOW_ROWS + 1, axis=0)
         # With each step of shift, the two windows take turns to move a row outwards.
-        count = len(_ROW_SHIFTS) // 2
+        pairs = len(_ROW_SHIFTS) // 2
         half_shift = _ROW_SHIFTS[0] // 2
         fronts = front_windows[MIDDLE_ROW - WINDOW_ROWS + half_shift :]
-        backs = back_windows[MIDDLE_ROW - WINDOW_ROWS - half_shift :: -1][:count]
+        backs = back_windows[MIDDLE_ROW - WINDOW_ROWS - half_shift :: -1][:pairs]
         sums = np.empty((len(_ROW_SHIFTS), COLUMNS), np.float32)
-        sums[0::2] = np.einsum("scr,scr->sc", fronts[:count], backs)
-        sums[1::2] = np.einsum("scr,scr->sc", fronts[1 : count + 1], backs)
-        return with_neighbours(by_angle(sums))
+        sums[0::2] = np.einsum("scr,scr->sc", fronts[:pairs], backs)
+        sums[1::2] = np.einsum("scr,scr->sc", fronts[1 : pairs + 1], backs)
+        return sums
 
     squares = edges * edges
-    count = summed(seen, seen)
-    unrelated = summed(squares, seen) + summed(seen, squares)
-    mismatch = unrelated - 2 * summed(edges, edges)
+    unrelated = with_neighbours(by_angle(summed(squares, seen) + summed(seen, squares)))
+    mismatch = unrelated - 2 * with_neighbours(by_angle(summed(edges, edges)))
+    # The window's rows that both lenses have a slope for, which leaves out the last that each sees.
+    rows_past_seam = reach[:, None] / ROW_DEGREES - 1 - _ROW_SHIFTS[:, None] / 2  # by lens, shift and angle
+    count = np.maximum(np.minimum(rows_past_seam, WINDOW_ROWS).sum(axis=0) + 1, 0).astype(np.float32)
     floor = 2 * _NOISE**2 * np.maximum(count, 1) + _CLOSEST_MATCH * unrelated
     log_odds = np.log((unrelated + floor) / (mismatch + floor)) * np.sqrt(count / (2 * WINDOW_ROWS + 1))
     return np.maximum(log_odds - _CHANCE_MATCH, 0).T

@@ -70,7 +70,9 @@ def blurred(values: Array, degrees: float | Array) -> Array:
 
 def with_neighbours(values: Array) -> Array:
     """Return the mean of each value along the last axis and its two neighbours, which count half as much."""
-    return (np.roll(values, 1, axis=-1) + 2 * values + np.roll(values, -1, axis=-1)) / 4
+    wrapped = np.concatenate([values[..., -1:], values, values[..., :1]], axis=-1)
+    pairs = wrapped[..., 1:] + wrapped[..., :-1]
+    return (pairs[..., 1:] + pairs[..., :-1]) / 4
 
 
 def least_of_neighbours(values: Array, reach: int) -> Array:

@@ -93,8 +93,10 @@ def _cut(differences: Array, front_room: Array, back_room: Array) -> tuple[Array
     leeway = np.maximum((front_room + back_room) / 2 - widest - _RIM_MARGIN, 0)
     outside = np.maximum(abs(_CUTS - middle[:, None]) - leeway[:, None], 0)
     costs = _DIFFERENCE_COST * differences + _STRAYING_COST * _CUTS**2 + (outside / ROW_DEGREES) ** 2
-    probabilities = state_probabilities(costs, _TURNING_COST * (_CUTS[:, None] - _CUTS) ** 2)
-    cuts = np.clip(blurred(probabilities @ _CUTS, 1.0), middle - leeway, middle + leeway)
+    # The cut turns gently, so it is enough to decide it for every two angles together, which takes half the time.
+    turning_costs = _TURNING_COST / 2 * (_CUTS[:, None] - _CUTS) ** 2
+    probabilities = state_probabilities(costs[0::2] + costs[1::2], turning_costs).repeat(2, axis=0)
+    cuts = np.clip(blurred(probabilities @ _CUTS, 1.2), middle - leeway, middle + leeway)
 
     left_over = np.clip(2 * blurred((probabilities * differences).sum(axis=1), 2.0), 0, 1)
     blends = np.minimum(WIDEST_BLEND + left_over * (_BLEND_AT_A_DIFFERENCE - WIDEST_BLEND), widest)
