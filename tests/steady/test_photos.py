@@ -23,7 +23,7 @@ def sphere(camera, size=(768, 384)):
 
 def insp(path, picture=None, **more):
     circles = shaky.circles(shaky.still(0), side=512, picture=picture).astype(np.uint8)
-    return shaky.insta360(truth.save(circles, path.with_suffix(".jpg")).rename(path), shaky.still, 0, **more)
+    return shaky.insta360(truth.save(circles, path.with_suffix(".jpg")).replace(path), shaky.still, 0, **more)
 
 
 def test_a_gopros_gravity_is_its_pose(tmp_path, capsys):
