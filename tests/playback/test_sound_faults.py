@@ -10,7 +10,7 @@ from tests.support import clips
 from tests.support.looking import load
 from tests.support.made_playback import MadePlayback, steady
 from tests.support.watching import PATIENCE, Watcher
-from viewer.playback import device, sound
+from viewer.playback import device, machine, sound
 from viewer.playback.listener import Listener
 from viewer.playback.monitor import Monitor
 from viewer.playback.sound_feed import SoundFeed
@@ -157,3 +157,14 @@ def test_a_device_that_is_plugged_in_later_is_found(null_backend, long_clip, fee
         assert eventually(lambda: watcher.player.time > 0.3) and not feeds
         monkeypatch.setattr(device, "_UNUSED_BACKENDS", ())
         assert eventually(lambda: feeds and feeds[-1].asked_at > 0) and watcher.player.time > 0.3
+
+
+def test_a_device_that_opens_but_will_not_start_holds_nothing_up(null_backend, long_clip, feeds, monkeypatch):
+    def refuse(output, generator):
+        raise null_backend.MiniaudioError("failed to start audio device")
+
+    monkeypatch.setattr(machine, "LONGEST_WAIT_FOR_SOUND", 10 * PATIENCE)
+    monkeypatch.setattr(device._CallbackDevice, "start", refuse)
+    with Watcher(load(long_clip)) as watcher:
+        watcher.player.play()
+        assert eventually(lambda: watcher.player.time > 0.2) and feeds[0].asked_at < 0
