@@ -6,7 +6,7 @@ from viewer.core.orientation import Steady
 from viewer.core.panorama import Item, Overrides
 from viewer.core.pose import Pose
 from viewer.desktop.state import Correction, StateStore
-from viewer.sources.layouts.choose import LAYOUTS
+from viewer.sources.overrides import LAYOUT_NAMES
 
 
 class Corrections:
@@ -57,7 +57,7 @@ class Corrections:
         overrides = self._flags_of(item)
         correction = self.of(item)
         flags_set_layout = overrides._replace(pose=None, time=None, steady=Steady.AUTO) != Overrides()
-        layout_is_known = correction.layout is None or correction.layout in LAYOUTS  # a newer version may store others
+        layout_is_known = correction.layout in (None, *LAYOUT_NAMES)  # a newer version may store others
         if layout_is_known and not flags_set_layout:
             overrides = overrides._replace(layout=correction.layout or "auto", haov=correction.field)
         if correction.pose and not overrides.pose:

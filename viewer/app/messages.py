@@ -8,10 +8,10 @@ from viewer.core.pose import Pose
 from viewer.core.projections import Size
 from viewer.core.tiles import Pyramid
 from viewer.sources.steady.videos import Finding
-from viewer.ui.status import Thumbnail
 
 if TYPE_CHECKING:
     from viewer.core.steady.path import CameraPath
+    from viewer.ui.status import Thumbnail
 
 
 class Listed(NamedTuple):
@@ -77,7 +77,7 @@ class ThumbnailMade(NamedTuple):
     """An item's thumbnail is ready."""
 
     item: Item
-    thumbnail: Thumbnail
+    thumbnail: "Thumbnail"
     stamp: object  # of the file, from before it was read
 
 

@@ -17,8 +17,7 @@ from viewer.core.projections import PROJECTIONS, Size
 from viewer.core.text import printable
 from viewer.core.view import View, ViewHint
 from viewer.sources.files.listing import natural_key
-from viewer.sources.layouts.choose import LAYOUTS
-from viewer.sources.overrides import RANGES, describe_range
+from viewer.sources.overrides import LAYOUT_NAMES, RANGES, describe_range
 
 _LARGEST_WINDOW = 16384  # pixels a side
 _LONG_PATH_PREFIX = "\\\\?\\"  # of Windows; its question mark is no wildcard
@@ -136,7 +135,7 @@ def _build_parser() -> argparse.ArgumentParser:
     add("--time", type=_number(*RANGES["time"]), metavar="SECONDS", help="into a video, counted from its first frame")
 
     add = parser.add_argument_group("overruling the file").add_argument
-    layouts = ["auto", *LAYOUTS]
+    layouts = ["auto", *LAYOUT_NAMES]
     add("--layout", choices=layouts, default="auto", metavar="NAME", help=", ".join(layouts))
     add("--haov", type=_number(*RANGES["haov"]), metavar="DEG", help="what the picture covers across")
     add("--vaov", type=_number(*RANGES["vaov"]), metavar="DEG", help="what it covers from top to bottom")

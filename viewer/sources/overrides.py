@@ -3,7 +3,19 @@
 import math
 
 from viewer.core.panorama import Overrides
-from viewer.sources.layouts.choose import LAYOUTS
+
+# In the menu's order. They are named here, so that the window can open before the layouts' own code is imported.
+LAYOUT_NAMES = (
+    "cube",
+    "equirectangular",
+    "cylindrical",
+    "flat",
+    "stereo-tb",
+    "stereo-sbs",
+    "dual-fisheye",
+    "fisheye",
+    "eac",
+)
 
 # The lowest and the highest value of each number.
 RANGES = {"haov": (0.01, 360), "vaov": (0.01, 180), "voffset": (-90, 90), "time": (0, math.inf)}
@@ -20,8 +32,8 @@ def describe_range(low: float, high: float) -> str:
 
 def check(overrides: Overrides) -> None:
     """Raise ValueError for an unknown layout, or for a number outside its range."""
-    if overrides.layout not in ("auto", *LAYOUTS):
-        raise ValueError(f"layout must be one of auto, {', '.join(LAYOUTS)}, not {overrides.layout!r}")
+    if overrides.layout not in ("auto", *LAYOUT_NAMES):
+        raise ValueError(f"layout must be one of auto, {', '.join(LAYOUT_NAMES)}, not {overrides.layout!r}")
     for name, (low, high) in RANGES.items():
         value = getattr(overrides, name)
         if value is not None and not (math.isfinite(value) and low <= value <= high):

@@ -13,6 +13,7 @@ from viewer.sources.layouts import cube, cylindrical, dual_fisheye, eac, equirec
 from viewer.sources.layouts.clues import Arrangement, Clues, Reading, WrongShape
 from viewer.sources.layouts.rectangle import with_angles
 from viewer.sources.layouts.sheet import padded
+from viewer.sources.overrides import LAYOUT_NAMES
 
 log = logging.getLogger(__name__)
 
@@ -27,17 +28,8 @@ _GUESSING_ORDER = (
     cylindrical.READING,
     flat.READING,
 )
-_MENU_ORDER = (
-    cube.READING,
-    equirectangular.READING,
-    cylindrical.READING,
-    flat.READING,
-    *stereo.READINGS,
-    dual_fisheye.READING,
-    fisheye.READING,
-    eac.READING,
-)
-LAYOUTS: dict[str, Reading] = {reading.name: reading for reading in _MENU_ORDER}
+_BY_NAME = {reading.name: reading for reading in _GUESSING_ORDER}
+LAYOUTS: dict[str, Reading] = {name: _BY_NAME[name] for name in LAYOUT_NAMES}
 
 
 def fitting_layouts(size: Size) -> list[str]:
